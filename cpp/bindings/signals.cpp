@@ -1,0 +1,56 @@
+// Gabor tools, the modem and channel realizations.
+#include <tuple>
+
+#include "bindings.hpp"
+#include "wssus/fading.hpp"
+#include "wssus/gabor.hpp"
+#include "wssus/modem.hpp"
+
+namespace wssus::bindings {
+namespace {
+
+using namespace pybind11::literals;
+
+template <class Scalar>
+auto as_tuple(FramePower<Scalar> found) {
+  return std::tuple(std::move(found.signal), found.lower_bound, found.upper_bound);
+}
+
+template <class Scalar>
+void register_pulse_tools(py::module_& module) {
+  module.def(
+      "frame_power",
+      [](const View<Scalar>& window, const Lattice& lattice, double power,
+         const View<Scalar>& signal) {
+        return as_tuple(frame_power<Scalar>(window, lattice, power, signal));
+      },
+      exact("window"), "lattice"_a, "power"_a, exact("signal"), Unlocked());
+  module.def(
+      "tighten_on_stream",
+      [](const View<Scalar>& window, const Lattice& lattice) {
+        return as_tuple(tighten_on_stream<Scalar>(window, lattice));
+      },
+      exact("window"), "lattice"_a, Unlocked());
+  module.def("modulate", &modulate<Scalar>, "symbols"_a, exact("pulse"), "lattice"_a, Unlocked());
+  module.def("demodulate", &demodulate<Scalar>, "signal"_a, exact("pulse"), "offset"_a, "lattice"_a,
+             "count"_a, Unlocked());
+}
+
+}  // namespace
+
+void register_signals(py::module_& module) {
+  module.def("zak", &zak, "signal"_a, "period"_a, Unlocked());
+  module.def("inverse_zak", &inverse_zak, "transform"_a, Unlocked());
+  module.def("cross_ambiguity", &cross_ambiguity, "tx"_a, "rx"_a, "rx_offset"_a, "delays"_a,
+             "dopplers"_a, "cyclic"_a, Unlocked());
+  py::class_<Fading>(module, "Fading")
+      .def(py::init<const Indices&, const View<double>&, const View<Complex>&>(), "delays"_a,
+           "dopplers"_a, "amplitudes"_a)
+      .def("apply", &Fading::apply, "signal"_a, "first"_a, "count"_a, Unlocked())
+      .def("tap_responses", &Fading::tap_responses, "tx"_a, "rx"_a, "rx_offset"_a, "step"_a,
+           "symbols"_a, "cyclic"_a, Unlocked());
+  register_pulse_tools<double>(module);
+  register_pulse_tools<Complex>(module);
+}
+
+}  // namespace wssus::bindings

@@ -1,0 +1,23 @@
+// The polyphase FFT filter bank. Symbols are subcarriers × count, in FFT order, and
+//
+//   signal[t] = Σ_n Σ_m symbols[m, n] pulse[t − n·step] exp(i 2π (m + n·shear) t / M).
+#pragma once
+
+#include "wssus/geometry.hpp"
+
+namespace wssus {
+
+using SymbolView = Eigen::Ref<const Matrix<Complex>>;
+
+/// Returns the samples from t = 0 to the end of the last pulse.
+template <class Scalar>
+Vector<Complex> modulate(const SymbolView& symbols, const View<Scalar>& pulse,
+                         const Lattice& lattice);
+
+/// The adjoint of `modulate`, with the pulse starting at sample `offset`. Samples outside the
+/// signal are zero.
+template <class Scalar>
+Matrix<Complex> demodulate(const View<Complex>& signal, const View<Scalar>& pulse, Index offset,
+                           const Lattice& lattice, Index count);
+
+}  // namespace wssus

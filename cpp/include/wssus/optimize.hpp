@@ -1,0 +1,49 @@
+// The quasi-Newton design loop over both pulses at once.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "wssus/lbfgs.hpp"
+#include "wssus/model.hpp"
+
+namespace wssus {
+
+/// Adds the augmented Lagrangian (penalty / 2) · max(0, log(leakage / limit) + multiplier /
+/// penalty)² of a limit on the tx pulse's leakage.
+struct LeakagePenalty {
+  double half_width = 0;
+  double limit = 1;
+  double multiplier = 0;
+  double penalty = 1;
+};
+
+/// The change of variables tx = rest · z + V (scales − rest) Vᵀ z, with orthonormal columns in V.
+/// It evens out the curvature that a deep leakage limit adds outside the band.
+struct TxScaling {
+  Matrix<double> directions;
+  Vector<double> scales;
+  double rest = 1;
+};
+
+struct Goal {
+  double noise = 0;
+  /// Minimize the interference alone, not (noise + interference) / gain.
+  bool interference_only = false;
+  bool free_tx = true;
+  bool free_rx = true;
+  /// Keep the pulses real although the arithmetic is complex.
+  bool real_pulses = false;
+  /// Several models combine into log(Σ weight · exp(sharpness · cost)) / sharpness.
+  std::vector<double> weights;
+  double sharpness = 1;
+  std::optional<LeakagePenalty> leakage;
+  std::optional<TxScaling> scaling;
+};
+
+/// Improves `pulses` in place and leaves them at unit norm. Costs are −ln SINR, plus penalties.
+template <class Scalar>
+Descent optimize(const std::vector<const Model*>& models, Pair<Scalar>& pulses, Index rx_offset,
+                 double center, const Goal& goal, const LbfgsOptions& options = {});
+
+}  // namespace wssus

@@ -1,0 +1,193 @@
+#include "wssus/optimize.hpp"
+
+#include "loops.hpp"
+#include "require.hpp"
+#include "wssus/leakage.hpp"
+#include "wssus/link.hpp"
+
+namespace wssus {
+namespace {
+
+// The interference is a difference of terms near one. Below this it is rounding, and its
+// logarithm would be noise.
+constexpr double power_floor = 1e-13;
+constexpr double leakage_floor = 1e-15;
+
+// The cost as a function of the real numbers that the search may change.
+template <class Scalar>
+class Objective {
+ public:
+  Objective(const std::vector<const Model*>& models, Pair<Scalar>& pulses, Index rx_offset,
+            double center, const Goal& goal)
+      : goal_(&goal),
+        pulses_(&pulses),
+        stride_(is_complex<Scalar> && !goal.real_pulses ? 2 : 1),
+        tx_size_(goal.free_tx ? stride_ * pulses.tx.size() : 0),
+        rx_size_(goal.free_rx ? stride_ * pulses.rx.size() : 0) {
+    links_.reserve(models.size());
+    for (const Model* model : models) {
+      links_.emplace_back(*model, Windows{pulses.tx.size(), pulses.rx.size(), rx_offset}, center);
+    }
+    if (goal.leakage) {
+      leakage_.emplace(pulses.tx.size(), goal.leakage->half_width, models.front()->cyclic());
+    }
+  }
+
+  Vector<double> variables() {
+    Vector<double> x(tx_size_ + rx_size_);
+    Pair<Scalar> unscaled = *pulses_;
+    scale(unscaled.tx, -1);
+    pack(unscaled, x);
+    return x;
+  }
+
+  void set_pulses(const Vector<double>& x) {
+    if (goal_->free_tx) {
+      unpack(x.head(tx_size_), pulses_->tx);
+      scale(pulses_->tx, 1);
+    }
+    if (goal_->free_rx) {
+      unpack(x.tail(rx_size_), pulses_->rx);
+    }
+  }
+
+  double operator()(const Vector<double>& x, Vector<double>& gradient) {
+    set_pulses(x);
+    double cost = links_.size() == 1 ? link_cost(links_.front(), gradient_) : soft_worst_cost();
+    cost += leakage_cost();
+    scale(gradient_.tx, 1);
+    pack(gradient_, gradient);
+    return cost;
+  }
+
+ private:
+  double link_cost(Link<Scalar>& link, Pair<Scalar>& gradient) {
+    const auto& [tx, rx] = *pulses_;
+    const Powers powers = link.evaluate(tx, rx, &by_);
+    const double tx_energy = tx.squaredNorm();
+    const double rx_energy = rx.squaredNorm();
+    const double energy = tx_energy * rx_energy;
+    const bool alone = goal_->interference_only;
+    const double noise = std::max(alone ? 0 : goal_->noise, power_floor);
+    const double rest = std::max(powers.interference, -power_floor / 2 * energy) + noise * energy;
+    const double wanted = alone ? energy : std::max(powers.gain, 1e-100 * energy);
+    const double by_gain = alone ? 0 : 2 / wanted;
+    const double by_energy = 2 * noise / rest - (alone ? 2 / energy : 0);
+    gradient.tx =
+        2 / rest * by_.interference.tx - by_gain * by_.gain.tx + by_energy * rx_energy * tx;
+    gradient.rx =
+        2 / rest * by_.interference.rx - by_gain * by_.gain.rx + by_energy * tx_energy * rx;
+    return std::log(rest / wanted);
+  }
+
+  // A running log-sum-exp, so that only one link's gradient is held at a time.
+  double soft_worst_cost() {
+    double top = 0;
+    double sum = 0;
+    for (std::size_t i = 0; i < links_.size(); ++i) {
+      const double weight = goal_->weights.empty() ? 1 : goal_->weights[i];
+      const double exponent = goal_->sharpness * link_cost(links_[i], single_) + std::log(weight);
+      if (i == 0) {
+        top = exponent;
+        sum = 1;
+        gradient_ = single_;
+        continue;
+      }
+      const double kept = std::exp(std::min(0.0, top - exponent));
+      const double added = std::exp(std::min(0.0, exponent - top));
+      top = std::max(top, exponent);
+      sum = kept * sum + added;
+      gradient_.tx = kept * gradient_.tx + added * single_.tx;
+      gradient_.rx = kept * gradient_.rx + added * single_.rx;
+    }
+    gradient_.tx /= sum;
+    gradient_.rx /= sum;
+    return (top + std::log(sum)) / goal_->sharpness;
+  }
+
+  double leakage_cost() {
+    if (!leakage_ || !goal_->leakage) {
+      return 0;
+    }
+    const LeakagePenalty& term = *goal_->leakage;
+    const Vector<Scalar>& tx = pulses_->tx;
+    const double share = std::max(leakage_->apply(tx, leaked_), leakage_floor);
+    const double excess =
+        std::max(0.0, std::log(share / term.limit) + term.multiplier / term.penalty);
+    gradient_.tx += 2 * term.penalty * excess / tx.squaredNorm() * (leaked_ / share - tx);
+    return term.penalty * excess * excess / 2;
+  }
+
+  // The scaling is symmetric, so the same map carries the gradient back.
+  void scale(Vector<Scalar>& tx, double power) const {
+    if (const auto& scaling = goal_->scaling) {
+      const double rest = std::pow(scaling->rest, power);
+      Vector<Scalar> inside = scaling->directions.transpose() * tx;
+      inside.array() *= scaling->scales.array().pow(power) - rest;
+      tx *= rest;
+      tx.noalias() += scaling->directions * inside;
+    }
+  }
+
+  void pack(const Pair<Scalar>& pair, Vector<double>& x) const {
+    const auto copy = [this](const Vector<Scalar>& pulse, Span<double> target) {
+      if (stride_ == parts<Scalar>) {
+        std::copy_n(doubles(pulse.data()), target.size(), target.data());
+      } else {
+        target = pulse.head(target.size()).real();
+      }
+    };
+    copy(pair.tx, x.head(tx_size_));
+    copy(pair.rx, x.tail(rx_size_));
+  }
+
+  void unpack(const View<double>& x, Vector<Scalar>& pulse) const {
+    if (stride_ == parts<Scalar>) {
+      std::copy_n(x.data(), x.size(), doubles(pulse.data()));
+    } else {
+      pulse = x.cast<Scalar>();
+    }
+  }
+
+  const Goal* goal_;
+  Pair<Scalar>* pulses_;
+  Index stride_;  // variables for each sample
+  Index tx_size_;
+  Index rx_size_;
+  std::vector<Link<Scalar>> links_;
+  std::optional<Leakage<Scalar>> leakage_;
+  PowerGradients<Scalar> by_;
+  Pair<Scalar> gradient_;
+  Pair<Scalar> single_;
+  Vector<Scalar> leaked_;
+};
+
+}  // namespace
+
+template <class Scalar>
+Descent optimize(const std::vector<const Model*>& models, Pair<Scalar>& pulses, Index rx_offset,
+                 double center, const Goal& goal, const LbfgsOptions& options) {
+  require(!models.empty() && (goal.weights.empty() || goal.weights.size() == models.size()),
+          "give at least one model, and one weight for each");
+  require(goal.free_tx || goal.free_rx, "at least one pulse must be free");
+  require(pulses.tx.squaredNorm() > 0 && pulses.rx.squaredNorm() > 0, "a starting pulse is zero");
+  require(!goal.scaling || (goal.scaling->directions.rows() == pulses.tx.size() &&
+                            goal.scaling->directions.cols() == goal.scaling->scales.size()),
+          "the scaling does not fit the tx pulse");
+  pulses.tx.normalize();
+  pulses.rx.normalize();
+  Objective<Scalar> objective(models, pulses, rx_offset, center, goal);
+  Vector<double> x = objective.variables();
+  Descent descent = minimize(std::ref(objective), x, options);
+  objective.set_pulses(x);
+  pulses.tx.normalize();
+  pulses.rx.normalize();
+  return descent;
+}
+
+template Descent optimize(const std::vector<const Model*>&, Pair<double>&, Index, double,
+                          const Goal&, const LbfgsOptions&);
+template Descent optimize(const std::vector<const Model*>&, Pair<Complex>&, Index, double,
+                          const Goal&, const LbfgsOptions&);
+
+}  // namespace wssus

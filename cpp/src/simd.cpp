@@ -1,0 +1,69 @@
+#include "wssus/simd.hpp"
+
+#include <atomic>
+#include <stdexcept>
+
+#include "kernels.hpp"
+
+namespace wssus {
+namespace {
+
+struct Variant {
+  const char* name;
+  const Kernels* table;
+};
+
+const std::vector<Variant>& variants() {
+  static const std::vector<Variant> supported = [] {
+    std::vector<Variant> found{{"portable", &kernels_portable}};
+#ifdef WSSUS_X86_KERNELS
+    __builtin_cpu_init();
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+      found.push_back({"avx2", &kernels_avx2});
+      if (__builtin_cpu_supports("avx512f")) {
+        found.push_back({"avx512", &kernels_avx512});
+      }
+    }
+#endif
+    return found;
+  }();
+  return supported;
+}
+
+std::atomic<const Variant*>& active() {
+  static std::atomic<const Variant*> variant{&variants().back()};
+  return variant;
+}
+
+}  // namespace
+
+const Kernels& kernels() {
+  return *active().load(std::memory_order_relaxed)->table;
+}
+
+std::vector<std::string> instruction_sets() {
+  std::vector<std::string> names;
+  for (const Variant& variant : variants()) {
+    names.emplace_back(variant.name);
+  }
+  return names;
+}
+
+std::string instruction_set() {
+  return active().load()->name;
+}
+
+void use_instruction_set(const std::string& name) {
+  std::string choices;
+  for (const Variant& variant : variants()) {
+    if (name == variant.name) {
+      active() = &variant;
+      return;
+    }
+    choices += std::string(" ") + variant.name;
+  }
+  throw std::invalid_argument("this processor has no instruction set '" + name +
+                              "'; choose one of:" + choices);
+}
+
+}  // namespace wssus
