@@ -32,8 +32,8 @@ void register_pulse_tools(py::module_& module) {
       },
       exact("window"), "lattice"_a, Unlocked());
   module.def("modulate", &modulate<Scalar>, "symbols"_a, exact("pulse"), "lattice"_a, Unlocked());
-  module.def("demodulate", &demodulate<Scalar>, "signal"_a, exact("pulse"), "offset"_a, "lattice"_a,
-             "count"_a, Unlocked());
+  module.def("demodulate", &demodulate<Scalar>, "signal"_a, "first"_a, exact("pulse"), "offset"_a,
+             "lattice"_a, "count"_a, Unlocked());
 }
 
 }  // namespace

@@ -80,8 +80,8 @@ Vector<Complex> modulate(const SymbolView& symbols, const View<Scalar>& pulse,
 }
 
 template <class Scalar>
-Matrix<Complex> demodulate(const View<Complex>& signal, const View<Scalar>& pulse, Index offset,
-                           const Lattice& lattice, Index count) {
+Matrix<Complex> demodulate(const View<Complex>& signal, Index first, const View<Scalar>& pulse,
+                           Index offset, const Lattice& lattice, Index count) {
   SymbolPulse<Scalar> shaper(pulse, lattice);
   require(count > 0, "demodulate at least one symbol");
   const Index carriers = lattice.subcarriers;
@@ -91,9 +91,10 @@ Matrix<Complex> demodulate(const View<Complex>& signal, const View<Scalar>& puls
     const Index start = offset + n * lattice.step;
     const Index rotation = shaper.select(n, start);
     wave.setZero();
-    for_each_period(std::max<Index>(start, 0), std::min(start + pulse.size(), signal.size()),
+    for_each_period(std::max(start, first), std::min(start + pulse.size(), first + signal.size()),
                     carriers, [&](Index t, Index j, Index run) {
-                      shaper.template add<true>(run, signal.data() + t, t - start, wave.data() + j);
+                      shaper.template add<true>(run, signal.data() + (t - first), t - start,
+                                                wave.data() + j);
                     });
     fft::columns(wave.data(), wave.data(), carriers, 1, true);
     symbols.col(n).tail(rotation) = wave.head(rotation);
@@ -104,9 +105,9 @@ Matrix<Complex> demodulate(const View<Complex>& signal, const View<Scalar>& puls
 
 template Vector<Complex> modulate<double>(const SymbolView&, const View<double>&, const Lattice&);
 template Vector<Complex> modulate<Complex>(const SymbolView&, const View<Complex>&, const Lattice&);
-template Matrix<Complex> demodulate<double>(const View<Complex>&, const View<double>&, Index,
+template Matrix<Complex> demodulate<double>(const View<Complex>&, Index, const View<double>&, Index,
                                             const Lattice&, Index);
-template Matrix<Complex> demodulate<Complex>(const View<Complex>&, const View<Complex>&, Index,
-                                             const Lattice&, Index);
+template Matrix<Complex> demodulate<Complex>(const View<Complex>&, Index, const View<Complex>&,
+                                             Index, const Lattice&, Index);
 
 }  // namespace wssus

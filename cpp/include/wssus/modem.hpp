@@ -14,10 +14,10 @@ template <class Scalar>
 Vector<Complex> modulate(const SymbolView& symbols, const View<Scalar>& pulse,
                          const Lattice& lattice);
 
-/// The adjoint of `modulate`, with the pulse starting at sample `offset`. Samples outside the
-/// signal are zero.
+/// The adjoint of `modulate`, with the pulse starting at t = offset. The signal starts at
+/// t = first and is zero outside its samples.
 template <class Scalar>
-Matrix<Complex> demodulate(const View<Complex>& signal, const View<Scalar>& pulse, Index offset,
-                           const Lattice& lattice, Index count);
+Matrix<Complex> demodulate(const View<Complex>& signal, Index first, const View<Scalar>& pulse,
+                           Index offset, const Lattice& lattice, Index count);
 
 }  // namespace wssus

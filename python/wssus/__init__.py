@@ -1,0 +1,79 @@
+"""The best transmit and receive pulses for a multicarrier link, from its channel statistics.
+
+The names in ``__all__`` are the public interface. They load on first use, so that the command
+starts without NumPy.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
+if _typing.TYPE_CHECKING:
+    from . import gabor, link, maps, paper, plot, rules
+    from ._channel import Channel
+    from ._design import baselines, design, design_worst_case
+    from ._files.exporting import Export, export
+    from ._lattice_search import search_lattice
+    from ._link.simulation import Simulation, simulate
+    from ._pulses import PulsePair
+    from ._result import Design
+    from ._scenario import Burst, Scenario
+    from ._score import Score, evaluate, gain_bound, leakage_db, mismatch
+    from ._sweep import Sweep, sweep
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Burst",
+    "Channel",
+    "Design",
+    "Export",
+    "PulsePair",
+    "Scenario",
+    "Score",
+    "Simulation",
+    "Sweep",
+    "baselines",
+    "design",
+    "design_worst_case",
+    "evaluate",
+    "export",
+    "gabor",
+    "gain_bound",
+    "leakage_db",
+    "link",
+    "maps",
+    "mismatch",
+    "paper",
+    "plot",
+    "rules",
+    "search_lattice",
+    "simulate",
+    "sweep",
+]
+
+_HOMES = {
+    "_channel": ("Channel",),
+    "_design": ("baselines", "design", "design_worst_case"),
+    "_files.exporting": ("Export", "export"),
+    "_lattice_search": ("search_lattice",),
+    "_link.simulation": ("Simulation", "simulate"),
+    "_pulses": ("PulsePair",),
+    "_result": ("Design",),
+    "_scenario": ("Burst", "Scenario"),
+    "_score": ("Score", "evaluate", "gain_bound", "leakage_db", "mismatch"),
+    "_sweep": ("Sweep", "sweep"),
+}
+
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'wssus' has no attribute {name!r}")
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(_importlib.import_module(f".{home}", __name__), name)
+                return globals()[name]
+        return _importlib.import_module(f".{name}", __name__)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

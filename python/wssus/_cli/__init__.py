@@ -1,0 +1,1 @@
+"""The ``wssus`` command. Its parser loads no numerical library."""

@@ -1,0 +1,48 @@
+"""Runs one command, and turns its errors into one line and an exit code."""
+
+import importlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from . import parser
+
+_MODULES = {
+    "design": "designing",
+    "evaluate": "designing",
+    "export": "designing",
+    "simulate": "simulating",
+    "tradeoff": "exploring",
+    "lattice": "exploring",
+    "sweep": "exploring",
+    "paper": "reproducing",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """0 on success, 1 if some scenario of a sweep failed, 2 for bad input, 130 after Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("default", UserWarning)
+            options = parser.build().parse_args(arguments)
+            module = importlib.import_module(f".{_MODULES[options.command]}", __package__)
+            code: int | None = getattr(module, options.command)(options)
+        sys.stdout.flush()
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            print(f"wssus: warning: {message}", file=sys.stderr)
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python would complain again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError, ImportError, MemoryError) as error:
+        message = " ".join(str(error).split()) or "out of memory; use shorter pulses"
+        print(f"wssus: error: {message}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("wssus: interrupted", file=sys.stderr)
+        return 130
+    return code or 0

@@ -1,0 +1,345 @@
+"""The command's grammar."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from .. import __version__, _units
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a later option shares it.
+        super().__init__(allow_abbrev=False, **settings)
+        # Lets -45dB and -30,-40 be values.
+        self._negative_number_matcher = re.compile(r"^-(\.?\d|inf)")
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def _quantity(kind: str) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            return _units.parse(text, kind)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return parse
+
+
+def _series(parse: Callable[[str], float]) -> Callable[[str], list[float]]:
+    def parse_all(text: str) -> list[float]:
+        values: list[float] = []
+        for part in text.split(","):
+            ends = [parse(end) for end in part.split(":")]
+            if len(ends) == 3 and ends[2] and 0 <= (ends[1] - ends[0]) / ends[2] < 10_000:
+                count = math.floor((ends[1] - ends[0]) / ends[2] + 1e-9) + 1
+                ends = [float(f"{ends[0] + index * ends[2]:.14g}") for index in range(count)]
+            elif len(ends) > 1:
+                raise argparse.ArgumentTypeError(f"{part!r} is no range; write FIRST:LAST:STEP")
+            values += ends
+        return values
+
+    parse_all.__name__ = "list"
+    return parse_all
+
+
+def _prefix(text: str) -> tuple[float, str]:
+    if text.strip().endswith("%"):
+        return float(text.strip()[:-1]) / 100, "share"
+    if "/" in text:
+        numerator, denominator = map(float, text.split("/"))
+        return numerator / denominator if denominator else math.inf, "share"
+    return (int(text), "samples") if text.isdecimal() else (_TIME(text), "seconds")
+
+
+_prefix.__name__ = "prefix"
+_TIME, _FREQUENCY, _SPEED, _LEVEL = map(_quantity, ("time", "frequency", "speed", "level"))
+
+
+def _channel_options(parser: argparse.ArgumentParser, *, grid: bool = False) -> None:
+    def axis(parse: Callable[[str], float]) -> Callable[[str], Any]:
+        return _series(parse) if grid else parse
+
+    add = parser.add_argument_group(
+        "channel (default: Vehicular A at 500 km/h and 2.5 GHz)"
+    ).add_argument
+    add(
+        "--channel",
+        action="append",
+        metavar="NAME|FILE",
+        help="TDL-A to TDL-E, EPA, EVA, ETU, PedA, PedB, VehA, VehB, flat or a file; repeat it to mix",
+    )
+    add("--weights", type=_series(float), metavar="LIST", help="of the channels in the mix")
+    add(
+        "--delay-spread",
+        type=axis(_TIME),
+        metavar="TIME",
+        help="RMS, such as 300ns; stretches a channel that has its own",
+    )
+    add("--max-delay", type=_TIME, metavar="TIME", help="of the flat channel")
+    add(
+        "--doppler",
+        type=axis(_FREQUENCY),
+        metavar="FREQ",
+        help="the maximum shift, in place of --speed",
+    )
+    add("--speed", type=axis(_SPEED), help="such as 500km/h, 30m/s or 70mph")
+    add("--carrier", type=_FREQUENCY, metavar="FREQ", help="such as 3.5GHz")
+    add(
+        "--wave-speed",
+        type=_SPEED,
+        metavar="SPEED",
+        help="such as 1500m/s under water (default: light)",
+    )
+    add(
+        "--spectrum",
+        choices=("jakes", "flat", "gaussian"),
+        help="Doppler spectrum of a file's taps (default: jakes)",
+    )
+    add("--timing-error", type=_TIME, metavar="TIME", help="fold in a uniform error of +/- this")
+    add(
+        "--frequency-error",
+        type=_FREQUENCY,
+        metavar="FREQ",
+        help="fold in a uniform error of +/- this",
+    )
+
+    add = parser.add_argument_group("what a channel file leaves open").add_argument
+    for role, units in (
+        ("delay", "s, ms, us or ns"),
+        ("power", "dB or linear"),
+        ("doppler", "Hz or kHz"),
+    ):
+        add(f"--{role}-column", metavar="NAME", help="its header, or its number from 1")
+        add(f"--{role}-unit", metavar="UNIT", help=units)
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", help="of a text file, such as cp437")
+    add("--sheet", help="of a workbook")
+
+
+def _link_options(parser: argparse.ArgumentParser, *, snr_series: bool = False) -> None:
+    add = parser.add_argument_group(
+        "link (default: QAM, 7.68 MHz, 512 subcarriers, step 640, 2048 taps, 40 dB)"
+    ).add_argument
+    add("--scheme", choices=("qam", "oqam"), type=str.lower, help="the modulation")
+    add("--sample-rate", type=_FREQUENCY, metavar="FREQ", help="such as 30.72MHz")
+    add(
+        "--spacing",
+        type=_FREQUENCY,
+        metavar="FREQ",
+        help="of subcarriers, such as 30kHz, in place of --sample-rate",
+    )
+    add("--subcarriers", type=int, metavar="M", help="the FFT size")
+    add(
+        "--step",
+        type=int,
+        metavar="A",
+        help="samples between symbols (default: 1.25 M; M/2 for OQAM)",
+    )
+    add(
+        "--prefix",
+        type=_prefix,
+        help="in place of --step: samples (72), a time (2.3us) or a share (7%%, 1/4)",
+    )
+    add("--taps", type=int, metavar="L", help="the pulse length (default: 4 M)")
+    add("--snr", type=_series(_LEVEL) if snr_series else _LEVEL, metavar="DB", help="Es/N0, or inf")
+    add(
+        "--shear",
+        type=float,
+        help="subcarrier spacings by which each symbol moves; 0.5 is hexagonal",
+    )
+    add("--cyclic", action="store_true", default=None, help="use the paper's cyclic time axis")
+    add("--unequalized", action="store_true", default=None, help="use the paper's OQAM score")
+    add("--burst", type=int, metavar="N", help="score one slot of a burst of N symbols")
+    add(
+        "--active",
+        type=_series(int),
+        metavar="LIST",
+        help="the burst's subcarriers, such as -150:149:1 (default: all)",
+    )
+    add(
+        "--slot",
+        type=_series(int),
+        metavar="N,M",
+        help="the burst's scored symbol and subcarrier (default: the middle)",
+    )
+    add(
+        "--leakage-beyond",
+        type=float,
+        default=4.0,
+        metavar="SPACINGS",
+        help="leakage is the tx energy beyond +/- this (default: 4)",
+    )
+
+
+def _method_options(parser: argparse.ArgumentParser, *, limit: bool = True) -> None:
+    add = parser.add_argument_group("method").add_argument
+    add(
+        "--method",
+        default="best",
+        help="best (default), sinr, gain, gain-tight, lower-bound, interference, cp-ofdm, wola, rectangular, gaussian, iota, phydyas, hermite or rrc",
+    )
+    add("--iterations", type=int, metavar="N", help="the cap on each run")
+    add("--delta", type=float, help="the paper's stop threshold, for sinr and gain")
+    add("--start", metavar="FILE", help="a saved design to start from")
+    if limit:
+        add("--max-leakage", type=_LEVEL, metavar="DB", help="the limit on leakage, such as -45dB")
+    add(
+        "--fixed-tx",
+        metavar="NAME|FILE",
+        help="design the receiver only, for this baseline, saved design or taps",
+    )
+    add("--fixed-rx", metavar="NAME|FILE", help="design the transmitter only")
+    add("--rx-taps", type=int, metavar="L", help="the receiver's length, if not --taps")
+    add("--rolloff", type=float, help="of rrc and wola, from 0 to 1")
+    add("--overlap", type=int, metavar="K", help="of phydyas, from 2 to 4")
+
+
+def _pulse_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "design", nargs="?", help="a saved design; other options change its scenario"
+    )
+    add = parser.add_argument_group(
+        "your own taps (.npy, .f32, .c64, or text with one on each line)"
+    ).add_argument
+    add("--tx", metavar="FILE", help="the tx pulse")
+    add("--rx", metavar="FILE", help="the rx pulse, not reversed (default: the tx pulse)")
+    add(
+        "--rx-filter",
+        metavar="FILE",
+        help="the rx pulse as an FIR filter, the way export writes it",
+    )
+    add("--rx-offset", type=int, metavar="SAMPLES", help="of the rx pulse (default: the best)")
+    add(
+        "--center",
+        type=float,
+        metavar="SAMPLE",
+        help="OQAM's phase reference (default: the centroid)",
+    )
+
+
+def _report_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--plot", metavar="FILE", help="write an overview sheet, such as design.png"
+    )
+    parser.add_argument(
+        "--mismatch", action="store_true", help="show the SINR at other speeds and delay spreads"
+    )
+
+
+def build() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="wssus",
+        description="The best pulses for a multicarrier link, from its channel statistics.",
+    )
+    parser.add_argument("--version", action="version", version=f"wssus {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(
+            name, help=summary, description=summary.capitalize() + ".", usage="%(prog)s [options]"
+        )
+        sub.add_argument("--json", action="store_true", help="print JSON for scripts")
+        return sub
+
+    sub = command("design", "design a pulse pair and compare it with the baselines")
+    sub.add_argument("-o", "--output", metavar="FILE", help="save the design, such as design.npz")
+    sub.add_argument(
+        "--worst-case",
+        action="store_true",
+        help="maximize the worst SINR over each --channel and each listed speed, Doppler and delay spread",
+    )
+    _report_options(sub)
+    _channel_options(sub, grid=True)
+    _link_options(sub)
+    _method_options(sub)
+
+    sub = command("evaluate", "score a saved design or your own taps on any channel")
+    _pulse_options(sub)
+    _report_options(sub)
+    _channel_options(sub)
+    _link_options(sub)
+
+    sub = command("simulate", "send symbols through the link and measure SINR and BER")
+    _pulse_options(sub)
+    sub.add_argument(
+        "--snr-range",
+        type=_series(_LEVEL),
+        metavar="LIST",
+        help="the SNRs to run, such as 0:40:10 or 10,20 (default: 0 to --snr in steps of 10)",
+    )
+    sub.add_argument(
+        "--realizations", type=int, default=200, metavar="N", help="channel draws (default: 200)"
+    )
+    sub.add_argument("--seed", type=int, default=0, help="of the draws (default: 0)")
+    sub.add_argument("--order", type=int, default=4, help="4 (QPSK, default), 16, 64 or 256")
+    sub.add_argument(
+        "--equalizer", choices=("zf", "mmse"), default="zf", help="one tap (default: zf)"
+    )
+    sub.add_argument(
+        "--baselines", metavar="LIST", help="such as cp-ofdm,wola, or none (default: the first two)"
+    )
+    sub.add_argument("--plot", metavar="FILE", help="draw the BER curves")
+    _channel_options(sub)
+    _link_options(sub)
+
+    sub = command("export", "write a saved design's taps for other tools")
+    sub.add_argument("design", help="a saved design")
+    sub.add_argument("output", help="a .mat, .csv, .f32, .c64, .h or .coe file")
+    sub.add_argument("--format", help="in place of the suffix")
+    sub.add_argument(
+        "--bits",
+        type=int,
+        help="the word length, from 2 to 32 (default: floating point; 16 for coe)",
+    )
+    sub.add_argument("--name", default="wssus", help="labels the taps and prefixes the C names")
+
+    sub = command("tradeoff", "show what each leakage limit costs")
+    sub.add_argument(
+        "--limits",
+        type=_series(_LEVEL),
+        default="-30:-80:-10",
+        metavar="LIST",
+        help="in dB (default: -30:-80:-10)",
+    )
+    sub.add_argument("--plot", metavar="FILE", help="draw SINR against leakage")
+    _channel_options(sub)
+    _link_options(sub)
+
+    sub = command("lattice", "search the number of subcarriers and the shear")
+    sub.add_argument("--shears", type=_series(float), metavar="LIST", help="default: 0,0.5")
+    sub.add_argument("--max-latency", type=_TIME, metavar="TIME", help="the longest pulse duration")
+    sub.add_argument("--power-of-two", action="store_true", help="try only such subcarrier counts")
+    sub.add_argument("--max-leakage", type=_LEVEL, metavar="DB", help="the limit on leakage")
+    sub.add_argument("-o", "--output", metavar="FILE", help="save the best design")
+    _channel_options(sub)
+    _link_options(sub)
+
+    sub = command("sweep", "design over lists of speeds, Doppler shifts, delay spreads and SNRs")
+    sub.add_argument(
+        "-o",
+        "--output",
+        metavar="FOLDER",
+        help="save the designs and sweep.csv here, and resume from it",
+    )
+    sub.add_argument(
+        "--workers", type=int, metavar="N", help="local threads (default: one for each core)"
+    )
+    sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    _channel_options(sub, grid=True)
+    _link_options(sub, snr_series=True)
+    _method_options(sub)
+
+    sub = command("paper", "compute the paper's tables and draw its four figures")
+    sub.add_argument(
+        "-o",
+        "--output",
+        default="wssus-paper",
+        metavar="FOLDER",
+        help="for the figures (default: wssus-paper)",
+    )
+    return parser

@@ -1,0 +1,82 @@
+"""From options to pulses, and to the arguments of ``design``."""
+
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .._arrays import Samples
+from .._files.own_taps import read_taps
+from .._methods.baselines import BASELINES
+from .._methods.placement import best_timing
+from .._problem import Problem
+from .._pulses import PulsePair, check_fit
+from .._result import Design
+from .._score import evaluate, normalized
+from . import scenarios
+
+
+def design_arguments(options: Namespace) -> dict[str, Any]:
+    return {
+        "iterations": options.iterations,
+        "delta": options.delta,
+        "start": options.start and Design.load(options.start).pulses,
+        "max_leakage_db": options.max_leakage,
+        "leakage_beyond": options.leakage_beyond,
+        "fixed_tx": _fixed(options.fixed_tx, "tx"),
+        "fixed_rx": _fixed(options.fixed_rx, "rx"),
+        "rx_length": options.rx_taps,
+        "rolloff": options.rolloff,
+        "overlap": options.overlap,
+    }
+
+
+def given_design(options: Namespace) -> Design | None:
+    """The saved design or the user's taps, scored on the scenario that the options describe."""
+    own = [option is not None for option in (options.tx, options.rx, options.rx_filter)]
+    if own[1] + own[2] > own[0] or (options.design and any(own)):
+        raise ValueError("give a saved design, or --tx with at most one of --rx and --rx-filter")
+    if options.design:
+        saved = Design.load(options.design)
+        scenario = scenarios.scenario(options, saved.scenario)
+        offset = saved.pulses.rx_offset if options.rx_offset is None else options.rx_offset
+        center = saved.pulses.center if options.center is None else options.center
+        pair = PulsePair(saved.pulses.tx, saved.pulses.rx, offset, center)
+        bound = saved.gain_bound if scenario == saved.scenario else None
+        return replace(
+            saved, scenario=scenario, pulses=pair, score=evaluate(scenario, pair), gain_bound=bound
+        )
+    if options.tx is None:
+        return None
+
+    tx = rx = read_taps(options.tx)
+    if options.rx is not None:
+        rx = read_taps(options.rx)
+    if options.rx_filter is not None:
+        rx = read_taps(options.rx_filter)[::-1].conj()
+    scenario = scenarios.scenario(options)
+    pair = PulsePair(tx, rx, options.rx_offset or 0, options.center)
+    check_fit(scenario, pair)
+    if options.rx_offset is None:
+        problem = Problem.of(scenario, len(tx), len(rx))
+        # The pulses may lie anywhere in their windows, so look around their centroids' distance.
+        margin = abs(round(pair.center - PulsePair(rx, rx).center - (len(tx) - len(rx)) / 2))
+        pair = PulsePair(*best_timing(problem, normalized(pair), margin)[0])
+    score = evaluate(scenario, pair)
+    return Design(
+        scenario, "your taps", pair, score, True, "as given", "SINR (dB)", (score.sinr_db,)
+    )
+
+
+def _fixed(source: str | None, side: str) -> str | Samples | None:
+    if source is None or source.lower() in BASELINES:
+        return source
+    if Path(source).suffix.lower() == ".npz":
+        taps: Samples = getattr(Design.load(source).pulses, side)
+        return taps
+    if not Path(source).exists():
+        raise ValueError(
+            f"--fixed-{side} {source!r} is neither a file nor a baseline; check the path, or "
+            f"choose one of {', '.join(BASELINES)}"
+        )
+    return read_taps(source)

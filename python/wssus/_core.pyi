@@ -1,0 +1,124 @@
+"""The C++ core. Pulses are contiguous float64 or complex128 vectors, both of one type."""
+
+import enum
+from collections.abc import Callable, Sequence
+
+from ._arrays import Complexes, Integers, Reals, Samples
+
+class Side(enum.Enum):
+    tx = 0
+    rx = 1
+
+class Stop(enum.Enum):
+    tolerance = 0
+    stationary = 1
+    iteration_limit = 2
+
+class Lattice:
+    def __init__(self, step: int, subcarriers: int, shear: float) -> None: ...
+
+class Burst:
+    def __init__(self, first_symbol: int, last_symbol: int, subcarriers: Integers) -> None: ...
+
+class Scattering:
+    def __init__(self, delays: Integers, dopplers: Reals, powers: Reals) -> None: ...
+    @property
+    def symmetric(self) -> bool: ...
+
+class Model:
+    def __init__(
+        self,
+        scattering: Scattering,
+        lattice: Lattice,
+        longest: int,
+        cyclic: bool,
+        equalized_oqam: bool,
+        tolerance: float,
+        burst: Burst | None,
+    ) -> None: ...
+    @property
+    def real(self) -> bool: ...
+    @property
+    def rank(self) -> int: ...
+
+class LbfgsOptions:
+    def __init__(
+        self,
+        max_iterations: int,
+        tolerance: float,
+        patience: int,
+        memory: int,
+        progress: Callable[[float], None] | None,
+    ) -> None: ...
+
+class LeakagePenalty:
+    def __init__(
+        self, half_width: float, limit: float, multiplier: float, penalty: float
+    ) -> None: ...
+
+class TxScaling:
+    def __init__(self, directions: Reals, scales: Reals, rest: float) -> None: ...
+
+class Goal:
+    def __init__(
+        self,
+        noise: float,
+        interference_only: bool,
+        free_tx: bool,
+        free_rx: bool,
+        real_pulses: bool,
+        weights: Sequence[float],
+        sharpness: float,
+        leakage: LeakagePenalty | None,
+        scaling: TxScaling | None,
+    ) -> None: ...
+
+class Fading:
+    def __init__(self, delays: Integers, dopplers: Reals, amplitudes: Complexes) -> None: ...
+    def apply(self, signal: Samples, first: int, count: int) -> Complexes: ...
+    def tap_responses(
+        self, tx: Samples, rx: Samples, rx_offset: int, step: int, symbols: int, cyclic: bool
+    ) -> Complexes: ...
+
+def instruction_sets() -> list[str]: ...
+def instruction_set() -> str: ...
+def use_instruction_set(name: str) -> None: ...
+def powers_by_offset(
+    model: Model, tx: Samples, rx: Samples, offsets: Integers, center: float
+) -> Reals: ...
+def power_gradients(
+    model: Model, tx: Samples, rx: Samples, rx_offset: int, center: float
+) -> tuple[Samples, Samples, Samples, Samples]: ...
+def apply_map(
+    model: Model, lattice: bool, side: Side, pulse: Samples, columns: Samples, rx_offset: int
+) -> Complexes: ...
+def leakage(pulse: Samples, half_width: float, cyclic: bool) -> float: ...
+def half_step(
+    model: Model, side: Side, tx: Samples, rx: Samples, rx_offset: int, noise: float | None
+) -> tuple[Samples, float, bool]: ...
+def optimize(
+    models: Sequence[Model],
+    tx: Samples,
+    rx: Samples,
+    rx_offset: int,
+    center: float,
+    goal: Goal,
+    options: LbfgsOptions,
+) -> tuple[Samples, Samples, Reals, Stop]: ...
+def mean_shift_pair(
+    scattering: Scattering, start_tx: Samples, rx_length: int, rx_offset: int, cyclic: bool
+) -> tuple[Samples, Samples, float, bool]: ...
+def gain_upper_bound(scattering: Scattering, length: int, cyclic: bool) -> float: ...
+def zak(signal: Samples, period: int) -> Complexes: ...
+def inverse_zak(transform: Samples) -> Complexes: ...
+def frame_power(
+    window: Samples, lattice: Lattice, power: float, signal: Samples
+) -> tuple[Samples, float, float]: ...
+def tighten_on_stream(window: Samples, lattice: Lattice) -> tuple[Samples, float, float]: ...
+def cross_ambiguity(
+    tx: Samples, rx: Samples, rx_offset: int, delays: Integers, dopplers: Reals, cyclic: bool
+) -> Complexes: ...
+def modulate(symbols: Samples, pulse: Samples, lattice: Lattice) -> Complexes: ...
+def demodulate(
+    signal: Samples, first: int, pulse: Samples, offset: int, lattice: Lattice, count: int
+) -> Complexes: ...

@@ -1,0 +1,154 @@
+"""Finds the table in a text file or a sheet, and reads the columns that a channel needs."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Reals
+from . import numerals, text
+from .headers import Hints, candidates, has_unit, is_unit, locate, option, words
+
+Cell = str | float
+Columns = dict[str, tuple[str, Reals]]  # by role: the header and the values
+
+_SAMPLED_ROWS = 20
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[Cell]
+    comment: bool = False
+
+
+class Table(NamedTuple):
+    headers: list[str]
+    first: int  # the index of the first row of data
+    evidence: tuple[int, ...]  # of two readings of one file, the larger is the likelier
+
+
+def read_text(content: bytes, hints: Hints) -> Columns:
+    lines = text.lines(text.decode(content, hints.encoding))
+    head = lines[:1000]
+    readings = []
+    for delimiter in text.DELIMITERS:
+        rows = [Row(line.number, text.cells(line, delimiter), line.comment) for line in head]
+
+        def splits(index: int, delimiter: str = delimiter) -> list[list[str]]:
+            return text.header_readings(head[index], delimiter)
+
+        if table := find_table(rows, splits, hints):
+            readings.append((table, delimiter))
+    if not readings:
+        raise no_table_error()
+    table, delimiter = max(readings, key=lambda reading: reading[0].evidence)
+    rows = [Row(line.number, text.cells(line, delimiter), line.comment) for line in lines]
+    return read_columns(rows, table, hints, delimiter)
+
+
+def no_table_error() -> ValueError:
+    return ValueError(
+        "no table of numbers was found; give it a header such as 'delay_ns,power_db' and one "
+        "row for each tap"
+    )
+
+
+def find_table(
+    rows: Sequence[Row], splits: Callable[[int], list[list[str]]], hints: Hints
+) -> Table | None:
+    """The likeliest header above the first run of numbers. ``splits`` reads a row as a header."""
+    found = list(_tables(rows, splits, hints))
+    return max(found, key=lambda table: table.evidence) if found else None
+
+
+def read_columns(rows: Sequence[Row], table: Table, hints: Hints, delimiter: str = "") -> Columns:
+    columns = locate(table.headers, hints)
+    data = [row for row in rows[table.first :] if not row.comment]
+    width = _width(table.headers)
+    # Between spaces, a missing cell or a note of two words moves all the cells after it.
+    loose_tail = delimiter == " " and max(columns.values()) < width - 1
+    for row in data:
+        count = _width(row.cells)
+        surplus = (
+            count > width
+            and delimiter
+            and not (loose_tail and not numerals.is_numeral(row.cells[width - 1]))
+        )
+        if surplus or (delimiter == " " and count < width):
+            raise ValueError(
+                f"line {row.line} has {count} cells under {width} headers; fill each cell, and "
+                "use semicolons between cells if numbers have decimal commas"
+            )
+
+    def cell(row: Row, column: int) -> Cell:
+        return row.cells[column] if column < len(row.cells) else ""
+
+    typed = [(row.line, cell(row, column)) for row in data for column in columns.values()]
+    decimal = numerals.decimal_mark(
+        [(line, value) for line, value in typed if isinstance(value, str)],
+        hints.decimal,
+        point_is_usual=delimiter != ";",
+    )
+
+    def number(row: Row, role: str) -> float:
+        value = cell(row, columns[role])
+        parsed = numerals.parse(value, decimal) if isinstance(value, str) else value
+        if parsed is None or not (np.isfinite(parsed) or (role == "power" and parsed < 0)):
+            raise ValueError(
+                f"line {row.line} has {value!r} as its {role}; write a finite number, put # "
+                f"before the line, or check {option('decimal')}"
+            )
+        return parsed
+
+    return {
+        role: (table.headers[column], np.array([number(row, role) for row in data]))
+        for role, column in columns.items()
+    }
+
+
+def _width(cells: Sequence[Cell]) -> int:
+    return max((index + 1 for index, cell in enumerate(cells) if cell != ""), default=0)
+
+
+def _is_data(row: Row) -> bool:
+    return not row.comment and sum(map(numerals.is_numeral, row.cells)) >= 2
+
+
+def _tables(
+    rows: Sequence[Row], splits: Callable[[int], list[list[str]]], hints: Hints
+) -> Iterator[Table]:
+    data = [index for index, row in enumerate(rows) if _is_data(row)]
+    if not data:
+        return
+    content = [index for index, row in enumerate(rows) if not row.comment]
+
+    def table(headers: list[str], first: int, rank: int) -> Table:
+        sample = [row for row in rows[first:] if not row.comment][:_SAMPLED_ROWS]
+        delay, power = (set(candidates(headers, role, hints)) for role in ("delay", "power"))
+        named = bool(delay) + bool(power - delay)
+        fits = sum(_width(row.cells) == _width(headers) and _is_data(row) for row in sample)
+        return Table(headers, first, (named, fits > 0, sum(map(has_unit, headers)), fits, rank))
+
+    # Without a header, columns go by number.
+    yield table([f"column {i + 1}" for i in range(_width(rows[data[0]].cells))], data[0], -1)
+    for index, row in enumerate(rows[: data[-1]]):
+        if _is_data(row):
+            # Numbers in a title block may come before the table, but not the table's own.
+            if all(numerals.is_numeral(cell) or cell == "" for cell in row.cells):
+                return
+            continue
+        below = [other for other in content if other > index][:2]
+        for headers in splits(index) if below else ():
+            units = [str(cell) for cell in rows[below[0]].cells]
+            if len(below) == 2 and _is_unit_row(units) and _is_data(rows[below[1]]):
+                units += [""] * len(headers)
+                joined = [
+                    f"{name} {unit}".strip() for name, unit in zip(headers, units, strict=False)
+                ]
+                yield table(joined, below[1], index)
+            elif any(map(numerals.is_numeral, rows[below[0]].cells)):
+                yield table(headers, below[0], index + (0 if row.comment else len(rows)))
+
+
+def _is_unit_row(cells: list[str]) -> bool:
+    return sum(len(words(cell)) == 1 and is_unit(words(cell)[0]) for cell in cells) >= 2

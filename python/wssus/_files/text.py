@@ -1,0 +1,96 @@
+"""From the bytes of a text file to rows of cells."""
+
+import codecs
+import csv
+import re
+from typing import NamedTuple
+
+from .headers import is_unit, option
+
+DELIMITERS = ("\t", ";", "|", ",", " ")
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_COMMENT = re.compile(r"\s*(?:#+|%+|//+|!)")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a\x00"))
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    comment: bool
+
+
+def decode(content: bytes, encoding: str | None) -> str:
+    if encoding is None:
+        encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:2000]
+    if encoding is None and 4 * head.count(0) > len(head):
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8")
+    except (UnicodeError, LookupError):
+        if encoding is not None:
+            raise ValueError(
+                f"it is not {encoding} text; name its encoding with {option('encoding')}"
+            ) from None
+    # Of the characters that matter, only µ and the dashes lie outside ASCII, and Windows code
+    # pages agree on them. Where another encoding does not, a unit or number fails to read.
+    return content.decode("cp1252", "replace")
+
+
+def lines(text: str) -> list[Line]:
+    """The lines that hold anything. A quoted cell may span several."""
+    found = []
+    physical = re.split(r"\r\n|\r|\n", text.translate(_INVISIBLE))
+    index = 0
+    while index < len(physical):
+        number, line = index + 1, physical[index]
+        index += 1
+        mark = _COMMENT.match(line)
+        if not mark and re.search(r'(?:^|[,;\t|])"(?:[^"]|"")*$', line) and line.count('"') % 2:
+            # Only a nearby closing quote makes this one cell; a stray one must not swallow rows.
+            ahead = physical[index : index + 4]
+            end = next((i for i, more in enumerate(ahead) if more.count('"') % 2), None)
+            if end is not None:
+                line, index = " ".join([line, *ahead[: end + 1]]), index + end + 1
+        if re.search(r"[^\s,;|:+=\"'#%-]", line):
+            found.append(Line(number, line, bool(mark)))
+    return found
+
+
+def cells(line: Line, delimiter: str) -> list[str]:
+    text = (
+        line.text if line.comment else re.sub(r"(?<=[\d\s])\s*(?:#|//)[^\",;\t]*$", "", line.text)
+    )
+    if delimiter == " ":
+        text = text.replace("\t", " ").replace("\xa0", " ").strip()
+    try:
+        row = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        row = [text]
+    return [cell.strip().strip("'") for cell in row]
+
+
+def header_readings(line: Line, delimiter: str) -> list[list[str]]:
+    """The ways to split a header line. One in a comment need not use the data's delimiter."""
+    readings = [cells(line, delimiter)]
+    if line.comment:
+        # A bare "#" may be the header of a column of numbers, so the first reading stays.
+        text = re.sub(r"(?i)^\s*(?:columns?|fields?)\s*:", "", _COMMENT.sub("", line.text, count=1))
+        line = line._replace(text=text.strip())
+        others = [cells(line, other) for other in DELIMITERS[:-1] if other in line.text]
+        readings = [cells(line, delimiter), *others, *readings]
+    if delimiter == " " or line.comment:
+        joined: list[str] = []
+        for word in cells(line, " "):
+            if joined and (word[:1] in "([/" or word == "in" or is_unit(word.strip("()[]"))):
+                joined[-1] += f" {word}"
+            else:
+                joined.append(word)
+        readings += [joined, re.split(r"\s{2,}|\t", line.text.strip())]
+    return readings

@@ -1,0 +1,1 @@
+"""Sending symbols: constellations, modem, channel realizations and Monte Carlo runs."""

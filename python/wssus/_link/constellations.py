@@ -1,0 +1,52 @@
+"""Gray-coded square QAM, and the real symbols of OQAM, which are its halves."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks
+from .._arrays import Samples
+
+_ORDERS = (4, 16, 64, 256)
+
+
+def bits_per_axis(order: int) -> int:
+    if order not in _ORDERS:
+        raise ValueError(f"order is {order!r}; choose 4 (QPSK), 16, 64 or 256")
+    return _ORDERS.index(order) + 1
+
+
+def bits_to_symbols(bits: ArrayLike, order: int = 4, *, real: bool = False) -> Samples:
+    """A vector of QAM symbols of mean energy one, from a vector of zeros and ones.
+
+    The first half of a symbol's bits picks the real part and the second the imaginary part, most
+    significant bit first, with all zeros at the most negative level. With ``real``, these parts
+    come one after the other, each of energy 1/2, as OQAM sends them.
+    """
+    width = bits_per_axis(order)
+    values = _checks.integers("bits", bits)
+    group = width if real else 2 * width
+    if len(values) % group or values.min() < 0 or values.max() > 1:
+        raise ValueError(
+            f"bits has {len(values)} entries; give zeros and ones in groups of {group}"
+        )
+    binary = np.bitwise_xor.accumulate(values.reshape(-1, width), axis=1)
+    index = (binary << np.arange(width - 1, -1, -1)).sum(axis=1)
+    levels: Samples = (2 * index + 1 - 2**width) * _half_spacing(order)
+    return levels if real else levels[0::2] + 1j * levels[1::2]
+
+
+def symbols_to_bits(symbols: ArrayLike, order: int = 4, *, real: bool = False) -> NDArray[np.uint8]:
+    """The bits of the nearest symbols, as one vector. With ``real``, only real parts count."""
+    width = bits_per_axis(order)
+    values = _checks.samples("symbols", symbols, ndim=None).ravel()
+    levels = values.real if real else np.stack([values.real, values.imag], axis=1).ravel()
+    index = np.floor(levels / (2 * _half_spacing(order)) + 2 ** (width - 1))
+    binary = index.clip(0, 2**width - 1).astype(np.uint8)
+    gray = binary ^ (binary >> 1)
+    return np.unpackbits(gray[:, None], axis=1)[:, -width:].ravel()
+
+
+def _half_spacing(order: int) -> float:
+    return math.sqrt(1.5 / (order - 1))

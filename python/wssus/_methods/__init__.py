@@ -1,0 +1,1 @@
+"""The design methods. They work in samples, on a ``Problem``."""
