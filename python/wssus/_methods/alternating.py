@@ -36,7 +36,7 @@ def algorithm_1(task: Task) -> Outcome:
         outcome = descend(held, pair, _EIGEN_EFFORT)
         return outcome.pair, outcome.converged
 
-    outcome = _alternate(task, step, paper.problem.sinr, decibels, relative_delta=1e-6)
+    outcome = _alternate(task, _start(task, for_sinr=True), step, paper.problem.sinr, decibels, relative_delta=1e-6)
     if not task.problem.equalized:
         return outcome
     note = "; it maximized the paper's OQAM score, not the equalized one that method 'best' does"
@@ -94,30 +94,40 @@ def _maximize_gain(task: Task) -> Outcome:
     def step(pair: Pair, side: str) -> tuple[Pair, bool]:
         return half_step(paper, pair, side, gain=True)
 
-    return replace(_alternate(task, step, gain, float, relative_delta=1e-9), objective="gain")
+    return replace(_alternate(task, _start(task), step, gain, float, relative_delta=1e-9), objective="gain")
 
 
-def _start(task: Task) -> Pair:
-    """The caller's pair, or the matched Gaussian at its best timing."""
+def _start(task: Task, *, for_sinr: bool = False) -> Pair:
+    """The caller's pair, or the channel's matched Gaussian at its best timing.
+
+    A stream's lattice is often far from matched to the channel. The lattice's own Gaussian may
+    then have the higher SINR, and saves Algorithm 1 hundreds of iterations.
+    """
     if task.start is not None:
         return task.start
     problem = task.problem.unequalized()
-    width = problem.matched_width()
-    tx, rx = (placement.gaussian(problem, width, n) for n in (problem.tx_length, problem.rx_length))
-    return placement.best_timing(
-        problem, placement.tuned(problem, placement.aligned(problem, tx, rx))
-    )[0]
+    widths = [problem.matched_width()]
+    if for_sinr and not problem.cyclic:
+        widths.append(problem.step * problem.subcarriers)
+    timed = []
+    for width in widths:
+        tx = placement.gaussian(problem, width, problem.tx_length)
+        rx = placement.gaussian(problem, width, problem.rx_length)
+        pair = placement.tuned(problem, placement.aligned(problem, tx, rx))
+        timed.append(placement.best_timing(problem, pair))
+    return max(timed, key=lambda found: found[1])[0]
 
 
 def _alternate(
     task: Task,
+    start: Pair,
     step: Callable[[Pair, str], tuple[Pair, bool]],
     value: Callable[[Pair], float],
     shown: Callable[[float], float],
     relative_delta: float,
 ) -> Outcome:
     limit = _MOST_ITERATIONS if task.iterations is None else task.iterations
-    pair, solved = step(_start(task), "rx")
+    pair, solved = step(start, "rx")
     values = [value(pair)]
     converged, reason = False, iteration_limit(limit)
     for _ in range(limit):

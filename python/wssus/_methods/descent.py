@@ -22,6 +22,7 @@ class Effort(NamedTuple):
 
 
 THOROUGH = Effort(1e-4, 25)
+PATIENT = Effort(1e-4, 50)
 POLISH = Effort(3e-4, 6)
 
 

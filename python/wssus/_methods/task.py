@@ -1,6 +1,6 @@
 """What a method is asked to do, and what it hands back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -49,3 +49,8 @@ class Outcome:
 
 def iteration_limit(iterations: int) -> str:
     return f"not converged after the limit of {iterations} iterations; raise iterations"
+
+
+def top(problem: Problem, outcomes: Iterable[Outcome]) -> Outcome:
+    found = list(outcomes)
+    return found[0] if len(found) == 1 else max(found, key=lambda o: problem.sinr(o.pair))

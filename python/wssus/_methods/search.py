@@ -1,0 +1,116 @@
+"""The search for the highest SINR on one channel: which starts to try, and on which grid.
+
+A quick descent has a single basin to find. A slow one marks a landscape of plateaus and local
+optima, as slow fading at a high SNR gives, and so earns more patience and more starts.
+"""
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from .._arrays import centroid
+from .._problem import Pair
+from . import baselines, multigrid, placement
+from .descent import PATIENT, POLISH, THOROUGH, Effort, descend, solve_free_side
+from .retiming import retimed
+from .task import Outcome, Task, top
+
+
+class _Start(NamedTuple):
+    """Where the two Gaussians lie, in steps from their windows' middles."""
+
+    both: float = 0
+    rx_lag: float = 0
+
+
+# One more start for each so many iterations of the first descent. The starts break the mirror
+# symmetries that the plain one keeps.
+_SCRATCH_ITERATIONS, _SCRATCH_STARTS = 120, (_Start(0.25), _Start(0, 0.1), _Start(-0.25))
+_POLISH_ITERATIONS, _POLISH_STARTS = 40, (_Start(0, 0.1), _Start(), _Start(0.25))
+_LONGEST_RESTART = 4096  # taps
+_CRAMPED_SYMBOLS = 3  # in shorter windows it matters where the pulse lies
+
+
+def optimum(task: Task) -> tuple[Outcome, list[str]]:
+    """The optimum without constraints, and the baselines that may still come near it."""
+    problem = task.problem
+    polish = functools.partial(improve, task, effort=POLISH)
+    coarse = multigrid.coarser(problem) if task.both_free and task.start is None else None
+    if coarse is None:
+        outcome = top(problem, (improve(task, pair) for pair in _starts(task, _Start())))
+        if count := len(outcome.history) // _SCRATCH_ITERATIONS:
+            outcome = _explored(task, outcome, _SCRATCH_STARTS[:count], PATIENT)
+        elif min(problem.tx_length, problem.rx_length) < _CRAMPED_SYMBOLS * problem.symbol_length:
+            outcome = _explored(task, outcome, _SCRATCH_STARTS[:1], POLISH)
+        return retimed(task, outcome, polish), list(baselines.BASELINES)
+
+    coarse_task = replace(task, problem=coarse)
+    rough, rivals = optimum(coarse_task)
+    if multigrid.coarser(coarse) is None:
+        rivals = _within_reach(coarse_task, rough.pair)
+    pair = multigrid.refined(rough.pair, coarse, problem)
+    centers = (pair.center, pair.center + 0.5) if problem.equalized else (pair.center,)
+    outcome = top(problem, (polish(pair._replace(center=center)) for center in centers))
+    if count := len(outcome.history) // _POLISH_ITERATIONS:
+        restarts = _POLISH_STARTS[:count] if problem.longest <= _LONGEST_RESTART else ()
+        outcome = _explored(task, outcome, restarts, PATIENT)
+    return retimed(task, outcome, polish, problem.subcarriers // coarse.subcarriers // 2), rivals
+
+
+def improve(task: Task, pair: Pair, effort: Effort = THOROUGH) -> Outcome:
+    problem = task.problem
+    if task.both_free or problem.equalized or problem.burst or task.iterations is not None:
+        return descend(task, pair, effort)
+    return solve_free_side(task, pair)
+
+
+def _explored(task: Task, outcome: Outcome, starts: Sequence[_Start], effort: Effort) -> Outcome:
+    if not outcome.converged or not task.both_free:
+        return outcome
+    done = len(outcome.history) - 1
+    remaining = None if task.iterations is None else task.iterations - done
+    further = descend(replace(task, iterations=remaining), outcome.pair, effort)
+    # Rounding may differ between two runs, and the history must not fall.
+    rest = (max(value, outcome.history[-1]) for value in further.history[1:])
+    found = [replace(further, history=(*outcome.history, *rest)) if further.converged else outcome]
+    if task.start is None:
+        found += [descend(task, pair, effort) for start in starts for pair in _starts(task, start)]
+    return top(task.problem, found)
+
+
+def _within_reach(task: Task, best: Pair) -> list[str]:
+    """The baselines, less the smooth ones that clearly trail the optimum on this coarse grid.
+
+    Those change less with the sample rate than the optimum does, and are costly at full size.
+    Trailing means by 0.01 dB plus 3% of what the channel costs the optimum.
+    """
+    inverse = 1 / max(task.problem.sinr(best), 1e-300)
+    bar = 1 / (1.0023 * inverse + 0.03 * (inverse - task.problem.noise))
+    found = baselines.available(task, baselines.SMOOTH)
+    beaten = {name for name, _, sinr in found if sinr < bar}
+    return [name for name in baselines.BASELINES if name not in beaten]
+
+
+def _starts(task: Task, start: _Start) -> Iterator[Pair]:
+    """The caller's pair, or Gaussians that match the lattice: for OQAM, on both kinds of center."""
+    problem = task.problem
+    if task.start is not None:
+        yield task.start
+        return
+    width = problem.step * problem.subcarriers
+    for half in (0, 0.5) if problem.equalized else (0,):
+        shift = round(start.both * problem.step) + half
+        tx = placement.gaussian(problem, width, problem.tx_length, shift)
+        rx = placement.gaussian(problem, width, problem.rx_length, shift + start.rx_lag * problem.step)
+        center = placement.middle(problem, problem.tx_length) + shift
+        if task.fixed_tx is not None:
+            tx, center = task.fixed_tx, centroid(task.fixed_tx) + shift
+        pair = placement.tuned(problem, placement.aligned(problem, tx, rx, center))
+        if task.fixed_rx is not None:
+            pair = pair._replace(rx=task.fixed_rx)
+        # Echoes far apart can leave nothing at their mean delay, and a gain of zero has no slope.
+        first, last = problem.delay_range
+        if 2 * (last - first) > min(problem.tx_length, problem.rx_length, problem.symbol_length):
+            pair = placement.best_timing(problem, pair)[0]
+        yield pair
