@@ -4,6 +4,7 @@ include(GNUInstallDirs)
 add_library(
   wssus_core STATIC
   src/ambiguity.cpp
+  src/block_batch.cpp
   src/burst_sum.cpp
   src/channel_map.cpp
   src/delay_correlator.cpp

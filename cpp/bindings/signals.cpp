@@ -31,9 +31,10 @@ void register_pulse_tools(py::module_& module) {
         return as_tuple(tighten_on_stream<Scalar>(window, lattice));
       },
       exact("window"), "lattice"_a, Unlocked());
-  module.def("modulate", &modulate<Scalar>, "symbols"_a, exact("pulse"), "lattice"_a, Unlocked());
-  module.def("demodulate", &demodulate<Scalar>, "signal"_a, "first"_a, exact("pulse"), "offset"_a,
-             "lattice"_a, "count"_a, Unlocked());
+  module.def("modulate", &modulate<Scalar>, "symbols"_a, exact("pulse"), "lattice"_a, "cyclic"_a,
+             Unlocked());
+  module.def("demodulate", &demodulate<Scalar>, "signal"_a, "start"_a, exact("pulse"), "offset"_a,
+             "lattice"_a, "count"_a, "cyclic"_a, Unlocked());
 }
 
 }  // namespace

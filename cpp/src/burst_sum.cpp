@@ -18,7 +18,7 @@ BurstSum<Scalar>::BurstSum(const Model& model, const Burst& burst, const Windows
   for (const Index subcarrier : burst.subcarriers) {
     comb[floor_mod(subcarrier, carriers)] = 1;
   }
-  fft::columns(comb.data(), comb.data(), carriers, 1, false);
+  fft::columns(comb.data(), carriers, 1, false);
 
   const Index size = fft::good_size(2 * windows.rx_length - 1);
   const Index shapes = correlations_.shapes().cols();
@@ -31,7 +31,7 @@ BurstSum<Scalar>::BurstSum(const Model& model, const Burst& burst, const Windows
       spectra_((size - lag) % size, shape) = kernel;
     }
   }
-  fft::columns(spectra_.data(), spectra_.data(), size, shapes, true);
+  fft::columns(spectra_.data(), size, shapes, true);
 }
 
 template <class Scalar>

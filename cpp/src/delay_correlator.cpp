@@ -24,7 +24,7 @@ DelayCorrelator<Scalar>::DelayCorrelator(const Matrix<double>& basis, const Indi
       cyclic_(cyclic),
       reach_length_(windows.rx_length),
       shifts_(delays),
-      scratch_(block, scratch_rows),
+      scratch_(staggered(block), scratch_rows),
       planar_(basis.cols(), parts<Scalar> * delays.size()),
       basis_rows_(basis.cols()) {
   if (cyclic) {

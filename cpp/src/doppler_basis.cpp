@@ -76,7 +76,8 @@ Matrix<double> interpolate(const Matrix<double>& at_nodes, Index length) {
   const Matrix<double> coefficients = cosines * at_nodes;
 
   constexpr Index block = 128;
-  Matrix<double> functions(length, rank);
+  Matrix<double> functions(staggered(length), rank);
+  functions.bottomRows(functions.rows() - length).setZero();
   Matrix<double> polynomials = Matrix<double>::Ones(block, terms);
   std::vector<const double*> in(terms);
   std::vector<double*> out(rank);
@@ -181,6 +182,10 @@ DopplerBasis::DopplerBasis(const Scattering& scattering, Index length, double to
     Compressed found = compress(sample_tones(tones, rows, terms, at_nodes), amplitude);
     functions_ = interpolate(found.functions, length);
     mixing = std::move(found.mixing);
+  }
+
+  if (functions_.rows() == length) {
+    functions_.conservativeResizeLike(Matrix<double>::Zero(staggered(length), functions_.cols()));
   }
 
   const Index rank = functions_.cols();

@@ -114,14 +114,32 @@ Vector<Scalar> inverse_rows(const Matrix<Complex>& spectra, Index n) {
   return data;
 }
 
-void columns(const Complex* in, Complex* out, Index n, Index count, bool is_forward) {
+void columns(Complex* data, Index n, Index count, bool is_forward) {
+  namespace detail = pocketfft::detail;
   const auto& known = plan<ComplexPlan>(n);
-  for (Index column = 0; column < count; ++column) {
-    Complex* const target = out + column * n;
-    if (in != out) {
-      std::copy_n(in + column * n, n, target);
+  Index column = 0;
+#ifndef POCKETFFT_NO_VECTORS
+  // One transform cannot use vector registers, but several side by side can.
+  constexpr auto lanes = static_cast<Index>(detail::VLEN<double>::val);
+  detail::arr<detail::cmplx<detail::vtype_t<double>>> packed(count >= lanes ? unsigned_size(n) : 0);
+  for (; column + lanes <= count; column += lanes) {
+    Complex* const signals = data + column * n;
+    for (Index t = 0; t < n; ++t) {
+      for (Index lane = 0; lane < lanes; ++lane) {
+        packed[t].r[lane] = signals[lane * n + t].real();
+        packed[t].i[lane] = signals[lane * n + t].imag();
+      }
     }
-    known.exec(reinterpret_cast<pocketfft::detail::cmplx<double>*>(target), 1.0, is_forward);
+    known.exec(packed.data(), 1.0, is_forward);
+    for (Index t = 0; t < n; ++t) {
+      for (Index lane = 0; lane < lanes; ++lane) {
+        signals[lane * n + t] = {packed[t].r[lane], packed[t].i[lane]};
+      }
+    }
+  }
+#endif
+  for (; column < count; ++column) {
+    known.exec(reinterpret_cast<detail::cmplx<double>*>(data + column * n), 1.0, is_forward);
   }
 }
 

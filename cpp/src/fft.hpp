@@ -30,7 +30,7 @@ Matrix<Complex> forward_rows(const Scalar* data, Index rows, Index n);
 template <class Scalar>
 Vector<Scalar> inverse_rows(const Matrix<Complex>& spectra, Index n);
 
-/// Transforms `count` contiguous signals of n samples, without scale. `out` may be `in`.
-void columns(const Complex* in, Complex* out, Index n, Index count, bool is_forward);
+/// Transforms `count` contiguous signals of n samples in place, without scale.
+void columns(Complex* data, Index n, Index count, bool is_forward);
 
 }  // namespace wssus::fft

@@ -1,9 +1,8 @@
 #include "wssus/gabor.hpp"
 
-#include <Eigen/Eigenvalues>
-#include <limits>
 #include <numeric>
 
+#include "block_batch.hpp"
 #include "fft.hpp"
 #include "loops.hpp"
 #include "require.hpp"
@@ -14,44 +13,6 @@ namespace wssus {
 namespace {
 
 constexpr Index largest_block = 2048;
-
-// Raises positive semidefinite blocks to a power, and tracks their extreme eigenvalues.
-template <class Scalar>
-class BlockPower {
- public:
-  BlockPower(Index size, double power) : power_(power), solver_(size) {}
-
-  double of(double eigenvalue, double largest) {
-    lowest_ = std::min(lowest_, std::max(eigenvalue, 0.0));
-    highest_ = std::max(highest_, eigenvalue);
-    if (eigenvalue <= 4 * std::numeric_limits<double>::epsilon() * largest) {
-      return power_ == 0 ? 1 : 0;
-    }
-    return power_ == -0.5 ? 1 / std::sqrt(eigenvalue) : std::pow(eigenvalue, power_);
-  }
-
-  // columns ← block^power · columns. Reads the block's lower triangle.
-  void apply(const Matrix<Scalar>& block, Matrix<Scalar>& columns) {
-    solver_.compute(block);
-    rotated_.noalias() = solver_.eigenvectors().adjoint() * columns;
-    for (Index i = 0; i < block.rows(); ++i) {
-      rotated_.row(i) *= of(solver_.eigenvalues()[i], solver_.eigenvalues()[block.rows() - 1]);
-    }
-    columns.noalias() = solver_.eigenvectors() * rotated_;
-  }
-
-  template <class Result>
-  [[nodiscard]] FramePower<Result> with_bounds(Vector<Result> signal) const {
-    return {std::move(signal), lowest_, highest_};
-  }
-
- private:
-  double power_;
-  double lowest_ = std::numeric_limits<double>::infinity();
-  double highest_ = 0;
-  Eigen::SelfAdjointEigenSolver<Matrix<Scalar>> solver_;
-  Matrix<Scalar> rotated_;
-};
 
 // A sheared lattice is a rectangular one with a longer step and several windows: one for each
 // symbol until the subcarriers repeat. Returns their Zak transforms.
@@ -113,49 +74,40 @@ FramePower<Scalar> frame_power(const View<Scalar>& window, const Lattice& lattic
   const bool own_signal = signal.data() == window.data();
   Matrix<Complex> result =
       own_signal ? frames.front() : fft::forward_rows(signal.data(), period, periods);
-  BlockPower<Complex> raise(p, power);
-  Matrix<Complex> atoms(p, q);
-  Matrix<Complex> block(p, p);
-  const auto scale = static_cast<double>(carriers);
-  for (Index bin = 0; bin < result.cols(); ++bin) {
-    // Entry (u, l) of a block is the transform at j + u·M − l·step, continued quasi-periodically.
-    const Complex wrap = phasor(-static_cast<double>(bin) / static_cast<double>(periods));
-    const auto read = [&](const Matrix<Complex>& transform, Index j) {
+  EigenvaluePower raise(power);
+  BlockBatch batch(p, windows * q, q);
+  // There is a block for each bin and each residue j. Its entry (u, l) is the transform at
+  // j + u·M − l·step, continued quasi-periodically. Calls visit(u, l, row, bin, phase).
+  const Vector<Complex> wraps = phasor_ramp(-1 / static_cast<double>(periods), 0, result.cols());
+  const auto for_each_entry = [&](Index block, const auto& visit) {
+    const Index bin = block / residues;
+    const Index j = block % residues;
+    for (Index u = 0; u < p; ++u) {
       for (Index l = 0; l < q; ++l) {
-        for (Index u = 0; u < p; ++u) {
-          const Index i = j + u * carriers - l * step;
-          atoms(u, l) = i < 0 ? wrap * transform(i + period, bin) : transform(i, bin);
-        }
+        const Index i = j + u * carriers - l * step;
+        visit(u, l, i < 0 ? i + period : i, bin, i < 0 ? wraps[bin] : Complex(1));
       }
-    };
-    for (Index j = 0; j < residues; ++j) {
-      if (p == 1) {
-        double energy = 0;
-        for (const Matrix<Complex>& frame : frames) {
-          for (Index i = j; i < period; i += residues) {
-            energy += std::norm(frame(i, bin));
-          }
-        }
-        const double factor = raise.of(scale * energy, 0);
-        for (Index i = j; i < period; i += residues) {
-          result(i, bin) *= factor;
-        }
-        continue;
-      }
+    }
+  };
+  const Index blocks = result.cols() * residues;
+  for (Index first = 0; first < blocks; first += BlockBatch::lanes) {
+    if (first % 1024 == 0) {
       check_interrupt();
-      block.setZero();
-      for (const Matrix<Complex>& frame : frames) {
-        read(frame, j);
-        block.noalias() += scale * atoms * atoms.adjoint();
-      }
-      read(result, j);
-      raise.apply(block, atoms);
-      for (Index l = 0; l < q; ++l) {
-        for (Index u = 0; u < p; ++u) {
-          const Index i = j + u * carriers - l * step;
-          result(i < 0 ? i + period : i, bin) = i < 0 ? std::conj(wrap) * atoms(u, l) : atoms(u, l);
+    }
+    const Index used = std::min(BlockBatch::lanes, blocks - first);
+    for (Index lane = 0; lane < used; ++lane) {
+      for_each_entry(first + lane, [&](Index u, Index l, Index i, Index bin, Complex phase) {
+        for (Index w = 0; w < windows; ++w) {
+          batch.set(lane, u, w * q + l, phase * frames[w](i, bin));
         }
-      }
+        batch.set(lane, u, windows * q + l, phase * result(i, bin));
+      });
+    }
+    batch.raise(used, static_cast<double>(carriers), raise);
+    for (Index lane = 0; lane < used; ++lane) {
+      for_each_entry(first + lane, [&](Index u, Index l, Index i, Index bin, Complex phase) {
+        result(i, bin) = std::conj(phase) * batch.get(lane, u, windows * q + l);
+      });
     }
   }
   return raise.with_bounds(fft::inverse_rows<Scalar>(result, periods));
@@ -175,7 +127,8 @@ FramePower<Scalar> tighten_on_stream(const View<Scalar>& window, const Lattice& 
   LatticeSum<Scalar> sum(model, {length, length, -margin * carriers});
   sum.build(Side::rx, window);
 
-  BlockPower<Scalar> raise(rows, -0.5);
+  EigenvaluePower raise(-0.5);
+  Eigen::SelfAdjointEigenSolver<Matrix<Scalar>> solver(rows);
   Matrix<Scalar> block(rows, rows);
   Matrix<Scalar> column(rows, 1);
   Vector<Scalar> result(length);
@@ -189,7 +142,7 @@ FramePower<Scalar> tighten_on_stream(const View<Scalar>& window, const Lattice& 
     const auto samples = Eigen::seq(j, length - 1, carriers);
     column.setZero();
     column.middleRows(margin, samples.size()) = window(samples);
-    raise.apply(block, column);
+    raise.apply(block, column, solver);
     result(samples) = column.middleRows(margin, samples.size());
   }
   return raise.with_bounds(std::move(result));

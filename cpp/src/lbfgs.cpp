@@ -4,7 +4,7 @@
 #include <deque>
 #include <limits>
 
-#include "kernels.hpp"
+#include "loops.hpp"
 #include "require.hpp"
 
 namespace wssus {
@@ -16,7 +16,7 @@ class Curvature {
  public:
   Curvature(Index size, Index memory)
       : memory_(memory),
-        vectors_(size, 2 * memory),
+        vectors_(staggered(size), 2 * memory),
         with_changes_(2 * memory, memory),
         with_gradient_(2 * memory) {}
 
@@ -33,8 +33,8 @@ class Curvature {
       slots_.pop_front();
     }
     slots_.push_back(slot);
-    vectors_.col(2 * slot) = new_x - x;
-    vectors_.col(2 * slot + 1) = new_gradient - gradient;
+    vectors_.col(2 * slot).head(x.size()) = new_x - x;
+    vectors_.col(2 * slot + 1).head(x.size()) = new_gradient - gradient;
 
     point_at_vectors();
     const auto count = static_cast<Index>(rows_.size());

@@ -56,6 +56,12 @@ void for_each_overlap(Index begin, Index end, Index start, Index length, bool cy
                   [&](Index t, Index index, Index count) { visit(t + start, index, count); });
 }
 
+/// Rows for columns of `length` doubles that are read side by side. An odd number of cache lines
+/// keeps power-of-two lengths from landing in the same cache sets.
+inline Index staggered(Index length) {
+  return 8 * (ceil_div(length, 8) | 1);
+}
+
 /// The least multiple of `period` over which a vector loop repays its call.
 inline Index vector_period(Index period) {
   return period * ceil_div(96, period);

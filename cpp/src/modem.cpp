@@ -1,5 +1,8 @@
 #include "wssus/modem.hpp"
 
+#include <limits>
+#include <vector>
+
 #include "fft.hpp"
 #include "loops.hpp"
 #include "require.hpp"
@@ -8,106 +11,161 @@
 namespace wssus {
 namespace {
 
-// A pulse as each symbol uses it. The whole part of a symbol's shear rotates its subcarriers;
-// the rest becomes a frequency shift of the pulse.
+// A piece of the pulse, a batch of symbols and the samples they touch fit a level-2 cache together.
+constexpr Index longest_piece = 2048;
+constexpr Index batch = 8;
+
+// A pulse at unit norm, as each symbol uses it. The whole part of a symbol's shear rotates its
+// subcarriers; the rest becomes a frequency shift of the pulse.
 template <class Scalar>
 class SymbolPulse {
  public:
-  SymbolPulse(const View<Scalar>& pulse, const Lattice& lattice)
-      : pulse_(pulse.template cast<Complex>()), lattice_(lattice) {
+  SymbolPulse(const View<Scalar>& pulse, const Lattice& lattice) : lattice_(lattice) {
     lattice.validate();
-    require(pulse.size() > 0, "the pulse is empty");
-    if constexpr (!is_complex<Scalar>) {
-      doubled_ = pulse.transpose().replicate(2, 1).reshaped();
+    const double peak = pulse.size() > 0 ? pulse.cwiseAbs().maxCoeff() : 0;
+    require(peak > 0, "the pulse is empty or zero");
+    // A pulse that is padded to a cyclic axis is mostly zeros, or below the rounding of its peak.
+    constexpr Index block = 64;
+    for (Index first = 0; first < pulse.size(); first += block) {
+      const Index count = std::min(block, pulse.size() - first);
+      if (pulse.segment(first, count).cwiseAbs().maxCoeff() <=
+          std::numeric_limits<double>::epsilon() * peak) {
+        continue;
+      }
+      if (pieces_.empty() || pieces_.back().count == longest_piece ||
+          pieces_.back().first + pieces_.back().count < first) {
+        pieces_.push_back({first, 0, {}});
+      }
+      pieces_.back().count += count;
+    }
+    double energy = 0;
+    for (const Piece& piece : pieces_) {
+      energy += (pulse.segment(piece.first, piece.count) / peak).squaredNorm();
+    }
+    for (Piece& piece : pieces_) {
+      piece.taps = pulse.segment(piece.first, piece.count) / peak / std::sqrt(energy);
+      if constexpr (!is_complex<Scalar>) {
+        piece.taps.imag() = piece.taps.real();  // so that one real product scales both parts
+      }
     }
   }
 
-  // Prepares the symbol whose pulse starts at sample `start`. Returns its rotation.
-  Index select(Index symbol, Index start) {
-    check_interrupt();
-    const double moved = lattice_.shear * static_cast<double>(symbol);
-    const double whole = std::nearbyint(moved);
-    shifted_ = moved != whole;
-    if (shifted_) {
-      const double frequency = (moved - whole) / static_cast<double>(lattice_.subcarriers);
-      moved_ =
-          phasor_ramp(frequency, static_cast<double>(start), pulse_.size()).cwiseProduct(pulse_);
-    }
-    return floor_mod(static_cast<Index>(whole), lattice_.subcarriers);
+  [[nodiscard]] Index rotation(Index symbol) const {
+    return floor_mod(static_cast<Index>(std::nearbyint(shift(symbol))), lattice_.subcarriers);
   }
 
-  // out += x · pulse[index…], or its conjugate.
-  template <bool Conjugate>
-  void add(Index n, const Complex* x, Index index, Complex* out) const {
-    if (shifted_ || is_complex<Scalar>) {
-      add_product<Conjugate>(n, Complex(1), x, (shifted_ ? moved_ : pulse_).data() + index, out);
-    } else {
-      add_product(2 * n, 1.0, doubles(x), doubled_.data() + 2 * index, doubles(out));
+  // Symbol n's pulse starts at t = offset + n·step, and the signal at t = start. Where they meet,
+  // calls visit(n, index into the signal, t mod M, add), with add(x, out): out += x · pulse.
+  template <bool Conjugate, class Visit>
+  void for_each_run(Index first_symbol, Index count, Index offset, Index start, Index length,
+                    bool cyclic, const Visit& visit) {
+    for (const Piece& piece : pieces_) {
+      for (Index symbol = first_symbol; symbol < first_symbol + count; ++symbol) {
+        const Index begin = offset + symbol * lattice_.step + piece.first;
+        const bool moved = move(piece, symbol, begin);
+        const Complex* const taps = (moved ? moved_ : piece.taps).data();
+        const auto run = [&](Index from, Index index, Index size) {
+          for_each_period(from, from + size, lattice_.subcarriers, [&](Index t, Index j, Index n) {
+            visit(symbol, index + t - from, j, [&](const Complex* x, Complex* out) {
+              if (moved || is_complex<Scalar>) {
+                add_product<Conjugate>(n, Complex(1), x, taps + (t - begin), out);
+              } else {
+                add_product(2 * n, 1.0, doubles(x), doubles(taps + (t - begin)), doubles(out));
+              }
+            });
+          });
+        };
+        for_each_overlap(begin, begin + piece.taps.size(), start, length, cyclic, run);
+      }
     }
   }
 
  private:
-  Vector<Complex> pulse_;
-  Vector<double> doubled_;  // a real pulse with each tap twice, to scale complex samples
-  Vector<Complex> moved_;
+  struct Piece {
+    Index first;
+    Index count;
+    Vector<Complex> taps;
+  };
+
+  [[nodiscard]] double shift(Index symbol) const {
+    return lattice_.shear * static_cast<double>(symbol);
+  }
+
+  // Fills moved_ if the symbol's shear has a fractional part.
+  bool move(const Piece& piece, Index symbol, Index begin) {
+    const double fraction = shift(symbol) - std::nearbyint(shift(symbol));
+    if (fraction != 0) {
+      moved_ = phasor_ramp(fraction / static_cast<double>(lattice_.subcarriers),
+                           static_cast<double>(begin), piece.count)
+                   .cwiseProduct(piece.taps.unaryExpr(&narrow<Scalar>));
+    }
+    return fraction != 0;
+  }
+
   Lattice lattice_;
-  bool shifted_ = false;
+  std::vector<Piece> pieces_;
+  Vector<Complex> moved_;
 };
 
 }  // namespace
 
 template <class Scalar>
 Vector<Complex> modulate(const SymbolView& symbols, const View<Scalar>& pulse,
-                         const Lattice& lattice) {
+                         const Lattice& lattice, bool cyclic) {
   SymbolPulse<Scalar> shaper(pulse, lattice);
   const Index carriers = lattice.subcarriers;
   require(symbols.rows() == carriers && symbols.cols() > 0,
           "symbols must have one row for each subcarrier and at least one column");
   Vector<Complex> signal =
-      Vector<Complex>::Zero((symbols.cols() - 1) * lattice.step + pulse.size());
-  Vector<Complex> wave(carriers);
-  for (Index n = 0; n < symbols.cols(); ++n) {
-    const Index start = n * lattice.step;
-    const Index rotation = shaper.select(n, start);
-    wave.head(rotation) = symbols.col(n).tail(rotation);
-    wave.tail(carriers - rotation) = symbols.col(n).head(carriers - rotation);
-    fft::columns(wave.data(), wave.data(), carriers, 1, false);
-    for_each_period(start, start + pulse.size(), carriers, [&](Index t, Index j, Index count) {
-      shaper.template add<false>(count, wave.data() + j, t - start, signal.data() + t);
-    });
+      Vector<Complex>::Zero((cyclic ? 0 : (symbols.cols() - 1) * lattice.step) + pulse.size());
+  Matrix<Complex> waves(carriers, batch);
+  for (Index first = 0; first < symbols.cols(); first += batch) {
+    check_interrupt();
+    const Index count = std::min(batch, symbols.cols() - first);
+    for (Index i = 0; i < count; ++i) {
+      const Index rotation = shaper.rotation(first + i);
+      waves.col(i).head(rotation) = symbols.col(first + i).tail(rotation);
+      waves.col(i).tail(carriers - rotation) = symbols.col(first + i).head(carriers - rotation);
+    }
+    fft::columns(waves.data(), carriers, count, false);
+    shaper.template for_each_run<false>(
+        first, count, 0, 0, signal.size(), cyclic,
+        [&](Index n, Index t, Index j, const auto& add) { add(&waves(j, n - first), &signal[t]); });
   }
   return signal;
 }
 
 template <class Scalar>
-Matrix<Complex> demodulate(const View<Complex>& signal, Index first, const View<Scalar>& pulse,
-                           Index offset, const Lattice& lattice, Index count) {
+Matrix<Complex> demodulate(const View<Complex>& signal, Index start, const View<Scalar>& pulse,
+                           Index offset, const Lattice& lattice, Index count, bool cyclic) {
   SymbolPulse<Scalar> shaper(pulse, lattice);
-  require(count > 0, "demodulate at least one symbol");
+  require(count > 0 && signal.size() > 0, "demodulate at least one symbol and one sample");
   const Index carriers = lattice.subcarriers;
   Matrix<Complex> symbols(carriers, count);
-  Vector<Complex> wave(carriers);
-  for (Index n = 0; n < count; ++n) {
-    const Index start = offset + n * lattice.step;
-    const Index rotation = shaper.select(n, start);
-    wave.setZero();
-    for_each_period(std::max(start, first), std::min(start + pulse.size(), first + signal.size()),
-                    carriers, [&](Index t, Index j, Index run) {
-                      shaper.template add<true>(run, signal.data() + (t - first), t - start,
-                                                wave.data() + j);
-                    });
-    fft::columns(wave.data(), wave.data(), carriers, 1, true);
-    symbols.col(n).tail(rotation) = wave.head(rotation);
-    symbols.col(n).head(carriers - rotation) = wave.tail(carriers - rotation);
+  for (Index first = 0; first < count; first += batch) {
+    check_interrupt();
+    const Index end = std::min(first + batch, count);
+    symbols.middleCols(first, end - first).setZero();
+    shaper.template for_each_run<true>(first, end - first, offset, start, signal.size(), cyclic,
+                                       [&](Index n, Index t, Index j, const auto& add) {
+                                         add(signal.data() + t, &symbols(j, n));
+                                       });
+    fft::columns(symbols.col(first).data(), carriers, end - first, true);
+    for (Index n = first; n < end; ++n) {
+      Complex* const column = symbols.col(n).data();
+      std::rotate(column, column + shaper.rotation(n), column + carriers);
+    }
   }
   return symbols;
 }
 
-template Vector<Complex> modulate<double>(const SymbolView&, const View<double>&, const Lattice&);
-template Vector<Complex> modulate<Complex>(const SymbolView&, const View<Complex>&, const Lattice&);
+template Vector<Complex> modulate<double>(const SymbolView&, const View<double>&, const Lattice&,
+                                          bool);
+template Vector<Complex> modulate<Complex>(const SymbolView&, const View<Complex>&, const Lattice&,
+                                           bool);
 template Matrix<Complex> demodulate<double>(const View<Complex>&, Index, const View<double>&, Index,
-                                            const Lattice&, Index);
+                                            const Lattice&, Index, bool);
 template Matrix<Complex> demodulate<Complex>(const View<Complex>&, Index, const View<Complex>&,
-                                             Index, const Lattice&, Index);
+                                             Index, const Lattice&, Index, bool);
 
 }  // namespace wssus

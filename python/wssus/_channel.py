@@ -49,7 +49,7 @@ class Channel:
                 )
             delays /= 1e9
         elif delay_spread is None:
-            raise ValueError(f"{known} needs a delay_spread in seconds, such as 300e-9")
+            raise ValueError(f"{known} has no delay_spread; give one in seconds, such as 300e-9")
         else:
             spread = _checks.non_negative("delay_spread", delay_spread)
             if spread * spectrum.width > 100:
@@ -283,7 +283,7 @@ def _linear(powers_db: ArrayLike) -> Reals:
     levels = _checks.reals("powers_db", powers_db, minus_infinity=True)
     if levels.max() == -np.inf:
         return np.zeros(len(levels))
-    return 10 ** (levels / 10 - levels.max() / 10)
+    return np.asarray(10 ** (levels / 10 - levels.max() / 10))
 
 
 def _spectrum(kind: str, max_doppler: float) -> Spectrum:

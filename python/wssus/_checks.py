@@ -94,6 +94,9 @@ def samples(
     if array.size > MAX_ENTRIES:
         raise ValueError(f"{name} has {array.size} values; give at most {MAX_ENTRIES}")
     array = array.astype(np.complex128 if array.dtype.kind == "c" else np.float64, copy=False)
+    # NumPy tests real numbers several times faster than complex ones.
+    if array.flags.c_contiguous and np.isfinite(array.reshape(-1).view(np.float64)).all():
+        return array
     valid = np.isfinite(array)
     if minus_infinity:
         valid |= array == -np.inf

@@ -118,7 +118,13 @@ def tighten_on_stream(window: Samples, lattice: Lattice) -> tuple[Samples, float
 def cross_ambiguity(
     tx: Samples, rx: Samples, rx_offset: int, delays: Integers, dopplers: Reals, cyclic: bool
 ) -> Complexes: ...
-def modulate(symbols: Samples, pulse: Samples, lattice: Lattice) -> Complexes: ...
+def modulate(symbols: Samples, pulse: Samples, lattice: Lattice, cyclic: bool) -> Complexes: ...
 def demodulate(
-    signal: Samples, first: int, pulse: Samples, offset: int, lattice: Lattice, count: int
+    signal: Samples,
+    start: int,
+    pulse: Samples,
+    offset: int,
+    lattice: Lattice,
+    count: int,
+    cyclic: bool,
 ) -> Complexes: ...

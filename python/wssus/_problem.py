@@ -117,7 +117,9 @@ class Problem:
         """Gain and interference at each rx offset."""
         tx, rx = same_type(pair.tx, pair.rx, real=model.real)
         gain, interference = _core.powers_by_offset(model, tx, rx, offsets, pair.center).T
-        return np.minimum(np.abs(gain), 1), np.where(interference > ROUNDING * gain, interference, 0)
+        return np.minimum(np.abs(gain), 1), np.where(
+            interference > ROUNDING * gain, interference, 0
+        )
 
     def sinrs(self, pair: Pair, offsets: Integers, *, exact: bool = True) -> Reals:
         """Linear, of shape (channels, offsets). Finite even without noise, for comparisons."""

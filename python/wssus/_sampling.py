@@ -88,8 +88,10 @@ def sample(channel: Channel, sample_rate: float, cyclic_length: int | None) -> S
     return SampledChannel(tuple(clusters))
 
 
-def check_units(channel: Channel, sample_rate: float, longest: int, cyclic: bool) -> None:
-    """Refuses what only a slip of units explains. ``longest`` is the pulse or symbol, in samples."""
+def check_units(
+    channel: Channel, sample_rate: float, subcarriers: int, longest: int, cyclic: bool
+) -> None:
+    """Refuses what only a slip of units explains. ``longest`` is of the pulse and the symbol."""
     fastest = channel.max_doppler
     if fastest > sample_rate * (1 if cyclic else 0.5) * (1 + 1e-12):
         raise ValueError(
@@ -108,7 +110,9 @@ def check_units(channel: Channel, sample_rate: float, longest: int, cyclic: bool
             f"{high * sample_rate:.3g} samples at sample_rate {sample_rate:g} Hz and far beyond "
             "the pulses; give delays and delay_spread in seconds, such as 300e-9 for 300 ns"
         )
-    if 0 < span < 1e-3 and sample_rate < 1000:
+    # Delays that vanish point to a rate that is too low, if the rate or the Doppler does too.
+    smeared = channel.rms_doppler_spread * subcarriers > 16 * sample_rate
+    if (0 < span < 1e-3 and sample_rate < 1000) or (0 < span < 0.05 and smeared):
         raise ValueError(
             f"sample_rate is {sample_rate:g} Hz, so the channel's delays span {span:.2g} of a "
             "sample; give it in hertz, such as 7.68e6 for 7.68 MHz, or use a single tap"

@@ -98,7 +98,7 @@ class Scenario:
         self._check_lattice()
         self._check_burst()
         longest = max(self.pulse_length, self.step, self.subcarriers)
-        check_units(channel, self.sample_rate, longest, self.cyclic)
+        check_units(channel, self.sample_rate, subcarriers, longest, self.cyclic)
         sampled = sample(channel, self.sample_rate, self.pulse_length if self.cyclic else None)
         vars(self).update(_sampled=sampled)
         if message := rounding_warning(channel, sampled, self.sample_rate):

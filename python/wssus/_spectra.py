@@ -28,7 +28,7 @@ class Spectrum(NamedTuple):
             return 2 * math.ceil(_GAUSSIAN_TAIL / self._gaussian_spacing(lag))
         # An n-point Gauss rule errs by J_2n(x), which passes 1e-16 a few x^(1/3) beyond x.
         x = 2 * math.pi * self.width * lag
-        return 2 * math.ceil((x + 11.5 * x ** (1 / 3) + 4) / 4)
+        return 2 * math.ceil((x + 11.5 * math.cbrt(x) + 4) / 4)
 
     def quadrature(self, lag: int) -> tuple[Reals, Reals]:
         """Frequencies and weights, mirrored exactly. The width is in cycles per sample."""

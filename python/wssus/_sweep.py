@@ -145,7 +145,8 @@ def _jobs(
                 or name in _RESULT_COLUMNS
             ):
                 raise ValueError(
-                    f"grid has {name}={values!r}; give a list of values, under a name that is no result's"
+                    f"grid has {name}={values!r}; give a list of values, under a name that is "
+                    "no result's"
                 )
         points = [dict(zip(grid, each, strict=True)) for each in itertools.product(*grid.values())]
         makers: list[Callable[[], object]] = [functools.partial(scenarios, **p) for p in points]

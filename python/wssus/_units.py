@@ -54,7 +54,9 @@ _SPELLINGS = {
 _QUANTITY = re.compile(
     r"([+-]?(?:(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?))\s*(.*)", re.I | re.S | re.A
 )
-_PLAIN = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-") | {"\u03bc": "u"})
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-") | {"\u03bc": "u", "\u039c": "U"}
+)
 
 
 def plain(text: str) -> str:

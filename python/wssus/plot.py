@@ -113,7 +113,7 @@ def convergence(ax: "Axes", design: Design, others: Iterable[Design] = ()) -> No
 
 
 def ber(ax: "Axes", curves: Mapping[str, Sequence["Simulation"]]) -> None:
-    """Bit error rates over the SNR with their intervals, by label. Points of no error are left out."""
+    """Bit error rates with their intervals, by label. Points with no error are left out."""
     for label, results in curves.items():
         seen = [result for result in results if result.ber > 0 and np.isfinite(result.snr_db)]
         levels = [result.snr_db for result in seen]
@@ -151,7 +151,7 @@ def mismatch(ax: "Axes", design: Design, factors: ArrayLike = _SPEED_FACTORS) ->
 
 
 def overview(design: Design, others: Iterable[Design] = ()) -> "Figure":
-    """One sheet: pulses, spectra, cross ambiguity and convergence. ``others`` are for comparison."""
+    """One sheet of pulses, spectra, ambiguity and convergence, compared with ``others``."""
     figure = new_figure(12, 8)
     (top_left, top_right), (bottom_left, bottom_right) = figure.subplots(2, 2)
     rivals = list(others)

@@ -70,7 +70,7 @@ def best_subcarriers(
 
 
 def pulse_spreads(pulses: PulsePair) -> tuple[float, float]:
-    """The paper's σ_t (samples) and σ_f (cycles per sample), for real pulses even about one point."""
+    """The paper's σ_t (samples) and σ_f (cycles per sample), for real, even pulses."""
     _checks.instance("pulses", pulses, PulsePair)
     length = max(len(pulses.tx), len(pulses.rx))
     if (len(pulses.tx) - len(pulses.rx)) % 2 or any(

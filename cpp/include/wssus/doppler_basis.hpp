@@ -16,7 +16,8 @@ class DopplerBasis {
   /// `tolerance` bounds the error in the gain of unit-norm pulses.
   DopplerBasis(const Scattering& scattering, Index length, double tolerance);
 
-  /// length × rank; row s is b[s]. Any leading rows serve a shorter window.
+  /// Row s is b[s], for s < length; a few rows of padding follow. Any leading rows serve a shorter
+  /// window.
   [[nodiscard]] const Matrix<double>& functions() const { return functions_; }
 
   /// coupled = W_tap · coefficients. Real arithmetic uses Re W, the channel's even part.

@@ -17,7 +17,7 @@ using Operator = std::function<void(const View<Scalar>&, Vector<Scalar>&)>;
 
 struct LanczosOptions {
   /// On ‖A x − λ x‖, relative to the largest |λ| seen.
-  double tolerance = 1e-11;
+  double tolerance = 1e-10;
   int max_products = 2000;
   int basis_size = 30;
 };

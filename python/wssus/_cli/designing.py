@@ -87,7 +87,8 @@ def export(options: Namespace) -> None:
         return
     print("Wrote", ", ".join(map(str, done.files)))
     print(
-        f"SINR {done.score.sinr_db:.3f} dB; rounding the taps costs {round(done.loss_db, 4) + 0:.4f} dB"
+        f"SINR {done.score.sinr_db:.3f} dB; rounding the taps costs "
+        f"{round(done.loss_db, 4) + 0:.4f} dB"
     )
     print(f"Leakage {leakages[0]:.2f} dB; before rounding {leakages[1]:.2f} dB")
 
@@ -155,7 +156,8 @@ def _print_verdict(result: Design, rivals: Iterable[Design]) -> None:
         lead = result.score.sinr_db - rival.score.sinr_db
         if math.isfinite(lead):
             print(
-                f"{result.method}: {lead:+.2f} dB against {rival.method}, with the receiver at offset {result.pulses.rx_offset}."
+                f"{result.method}: {lead:+.2f} dB against {rival.method}, with the receiver at "
+                f"offset {result.pulses.rx_offset}."
             )
     print(f"Stopped: {result.stop_reason}.")
     if result.gain_bound is not None:

@@ -46,22 +46,26 @@ def print_scenario(scenario: Scenario, motion: str = "") -> None:
     if scenario.shear:
         lattice += f", shear {scenario.shear:g}"
     print(
-        f"Channel  {channel.name}, {motion + ', ' if motion else ''}Doppler up to {show(channel.max_doppler, 'Hz')}"
+        f"Channel  {channel.name}, {motion + ', ' if motion else ''}Doppler up to "
+        f"{show(channel.max_doppler, 'Hz')}"
     )
     print(
-        f"Spreads  {show(channel.rms_delay_spread, 's')} and {show(channel.rms_doppler_spread, 'Hz')} RMS"
+        f"Spreads  {show(channel.rms_delay_spread, 's')} and "
+        f"{show(channel.rms_doppler_spread, 'Hz')} RMS"
     )
     print(
         f"Link     {scheme} at {show(scenario.sample_rate, 'Hz')}, {count} subcarriers of "
         f"{show(scenario.sample_rate / count, 'Hz')}, {lattice}"
     )
     print(
-        f"Pulses   {scenario.pulse_length} taps ({show(scenario.pulse_length / scenario.sample_rate, 's')}) "
+        f"Pulses   {scenario.pulse_length} taps "
+        f"({show(scenario.pulse_length / scenario.sample_rate, 's')}) "
         f"on {'the cyclic axis' if scenario.cyclic else 'a stream'}, SNR {scenario.snr_db:g} dB"
     )
     if burst := scenario.burst:
         print(
-            f"Burst    {burst.symbols} symbols on {len(burst.active)} subcarriers, slot {burst.slot}"
+            f"Burst    {burst.symbols} symbols on {len(burst.active)} subcarriers, slot "
+            f"{burst.slot}"
         )
 
 

@@ -71,7 +71,8 @@ def _channel_options(parser: argparse.ArgumentParser, *, grid: bool = False) -> 
         "--channel",
         action="append",
         metavar="NAME|FILE",
-        help="TDL-A to TDL-E, EPA, EVA, ETU, PedA, PedB, VehA, VehB, flat or a file; repeat it to mix",
+        help="TDL-A to TDL-E, EPA, EVA, ETU, PedA, PedB, VehA, VehB, flat or a file; repeat it "
+        "to mix",
     )
     add("--weights", type=_series(float), metavar="LIST", help="of the channels in the mix")
     add(
@@ -181,7 +182,8 @@ def _method_options(parser: argparse.ArgumentParser, *, limit: bool = True) -> N
     add(
         "--method",
         default="best",
-        help="best (default), sinr, gain, gain-tight, lower-bound, interference, cp-ofdm, wola, rectangular, gaussian, iota, phydyas, hermite or rrc",
+        help="best (default), sinr, gain, gain-tight, lower-bound, interference, cp-ofdm, "
+        "wola, rectangular, gaussian, iota, phydyas, hermite or rrc",
     )
     add("--iterations", type=int, metavar="N", help="the cap on each run")
     add("--delta", type=float, help="the paper's stop threshold, for sinr and gain")
@@ -251,7 +253,8 @@ def build() -> argparse.ArgumentParser:
     sub.add_argument(
         "--worst-case",
         action="store_true",
-        help="maximize the worst SINR over each --channel and each listed speed, Doppler and delay spread",
+        help="maximize the worst SINR over each --channel and each listed speed, Doppler and "
+        "delay spread",
     )
     _report_options(sub)
     _channel_options(sub, grid=True)

@@ -204,7 +204,8 @@ def _subcarriers(options: Namespace, base: Scenario | None) -> float:
     whole = round(min(count, 1e18)) if options.subcarriers is None else options.subcarriers
     if not math.isclose(count, whole, rel_tol=1e-9):
         raise ValueError(
-            f"--sample-rate over --spacing is {count:.6g} subcarriers, not {whole}; give only one of the two"
+            f"--sample-rate over --spacing is {count:.6g} subcarriers, not {whole}; give only "
+            "one of the two"
         )
     return whole
 
@@ -221,7 +222,8 @@ def _step(options: Namespace, count: int, rate: float) -> int | None:
     )
     if samples > 16 * count:
         raise ValueError(
-            f"--prefix is {samples:.4g} samples for {count} subcarriers; add its unit, such as 4.7us or 7%"
+            f"--prefix is {samples:.4g} samples for {count} subcarriers; add its unit, such as "
+            "4.7us or 7%"
         )
     return count + round(samples)
 

@@ -60,7 +60,8 @@ def simulate(options: Namespace) -> None:
         return
     output.print_scenario(scenario)
     print(
-        f"Run      {options.realizations} realizations, {options.order}-QAM, seed {options.seed}, 95% intervals"
+        f"Run      {options.realizations} realizations, {options.order}-QAM, seed "
+        f"{options.seed}, 95% intervals"
     )
     output.print_table(
         ["pulses", "SNR dB", "predicted", "SINR dB", "interval", "BER", "interval", "leakage dB"],

@@ -77,7 +77,8 @@ def _reader(path: PathLike) -> Callable[[Hints], Columns]:
         return functools.partial(containers.array_columns, containers.read_mat(path))
     if content.startswith((b"\xd0\xcf\x11\xe0", b"\x93NUMPY", b"%PDF", b"\x1f\x8b", b"\x89HDF")):
         raise ValueError(
-            f"{path} is in a binary format that wssus does not read; save it as text, .xlsx, .npz or .mat"
+            f"{path} is in a binary format that wssus does not read; save it as text, .xlsx, "
+            ".npz or .mat"
         )
     return functools.partial(tables.read_text, content)
 

@@ -11,6 +11,7 @@ from . import tables
 from .access import PathLike, decoding, read_bytes
 from .headers import Hints, locate, option
 from .tables import Cell, Columns, Row
+from .text import COMMENT
 
 Arrays = dict[str, Any]
 
@@ -23,12 +24,12 @@ def read_sheets(path: PathLike, content: bytes) -> dict[str, list[Row]]:
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         sheets = {}
         for sheet in book.worksheets:
-            sheet.reset_dimensions()  # type: ignore[attr-defined]  # some writers state them wrongly
+            sheet.reset_dimensions()  # some writers state them wrongly
             rows = [[_cell(value) for value in row] for row in sheet.iter_rows(values_only=True)]
             sheets[sheet.title] = [
-                Row(line, cells, str(cells[0]).startswith("#"))
+                Row(line, cells, bool(COMMENT.match(str(cells[0]))))
                 for line, cells in enumerate(rows, 1)
-                if any(cell != "" for cell in cells)
+                if any(cell not in ("", "-") for cell in cells)
             ]
         return sheets
 
@@ -63,7 +64,7 @@ def read_mat(path: PathLike) -> Arrays:
     if content.startswith(b"MATLAB 7.3"):
         raise ValueError(f"{path} is a version 7.3 MAT-file; save it with the option -v7")
     with decoding(path, "a MAT-file"):
-        variables = loadmat(io.BytesIO(content), simplify_cells=True)
+        variables = loadmat(io.BytesIO(content), simplify_cells=True)  # type: ignore[arg-type]
         return _flattened(variables)
 
 

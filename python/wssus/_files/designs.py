@@ -128,4 +128,5 @@ def _decode_scenario(details: dict[str, Any], arrays: Arrays) -> Scenario:
     burst = details["burst"] and Burst(**details["burst"])
     with warnings.catch_warnings():  # whoever made the design was told
         warnings.filterwarnings("ignore", "rounding delays")
-        return Scenario(**details | {"channel": channel, "burst": burst})
+        arguments: dict[str, Any] = details | {"channel": channel, "burst": burst}
+        return Scenario(**arguments)

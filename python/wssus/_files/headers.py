@@ -40,8 +40,9 @@ def option(name: str) -> str:
 
 
 def words(header: str) -> list[str]:
+    """Split at punctuation, and around the names of quantities in camel case."""
     text = re.sub(
-        r"(?i)(?<![a-z])(delay|power|doppler|gain)(?-i:(?=[A-Z][a-zA-Z]))", r"\1 ", plain(header)
+        r"([Dd]elays?|[Pp]owers?|[Dd]opplers?|[Gg]ains?)(?=[A-Z][a-zA-Z]|dB)", r"\1 ", plain(header)
     )
     text = re.sub(r"(?<=[a-z])(?=Delay|Power|Doppler|Gain)", " ", text)
     return re.findall(r"[^\W_]+", text)
@@ -129,6 +130,7 @@ def converted(values: Reals, header: str, role: str, hints: Hints) -> tuple[Real
 def _unit(word: str, role: str) -> str | tuple[float, float] | None:
     if role == "power":
         return "dB" if word.lower() in _DECIBELS else "linear" if word.lower() in _LINEAR else None
-    if role == "doppler" and not word.lower().endswith("z"):
-        return None  # the short forms of the command line, such as "k", are too vague here
+    # The command line's "k" is too vague here, and "mhz" could be milli or mega.
+    if role == "doppler" and (not word.lower().endswith("z") or word in ("mhz", "MHZ")):
+        return None
     return unit_size(word, _KINDS[role])

@@ -1,5 +1,6 @@
 """Finds the table in a text file or a sheet, and reads the columns that a channel needs."""
 
+import bisect
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -48,7 +49,8 @@ def read_text(content: bytes, hints: Hints) -> Columns:
 
 def no_table_error() -> ValueError:
     return ValueError(
-        "no table of numbers was found; give it a header such as 'delay_ns,power_db' and one "
+        "no table with two columns of numbers was found; give it a header such as "
+        "'delay_ns,power_db' and one "
         "row for each tap"
     )
 
@@ -123,21 +125,23 @@ def _tables(
     content = [index for index, row in enumerate(rows) if not row.comment]
 
     def table(headers: list[str], first: int, rank: int) -> Table:
-        sample = [row for row in rows[first:] if not row.comment][:_SAMPLED_ROWS]
+        sample = [rows[i] for i in content[bisect.bisect_left(content, first) :][:_SAMPLED_ROWS]]
         delay, power = (set(candidates(headers, role, hints)) for role in ("delay", "power"))
         named = bool(delay) + bool(power - delay)
         fits = sum(_width(row.cells) == _width(headers) and _is_data(row) for row in sample)
-        return Table(headers, first, (named, fits > 0, sum(map(has_unit, headers)), fits, rank))
+        adjacent = any(map(numerals.is_numeral, rows[first].cells))
+        units = sum(map(has_unit, headers))
+        return Table(headers, first, (named, adjacent, fits > 0, units, fits, rank))
 
     # Without a header, columns go by number.
     yield table([f"column {i + 1}" for i in range(_width(rows[data[0]].cells))], data[0], -1)
     for index, row in enumerate(rows[: data[-1]]):
         if _is_data(row):
-            # Numbers in a title block may come before the table, but not the table's own.
+            # Numbers in a title block may come before the header, but not the table's own.
             if all(numerals.is_numeral(cell) or cell == "" for cell in row.cells):
                 return
             continue
-        below = [other for other in content if other > index][:2]
+        below = content[bisect.bisect(content, index) :][:2]
         for headers in splits(index) if below else ():
             units = [str(cell) for cell in rows[below[0]].cells]
             if len(below) == 2 and _is_unit_row(units) and _is_data(rows[below[1]]):
@@ -146,9 +150,11 @@ def _tables(
                     f"{name} {unit}".strip() for name, unit in zip(headers, units, strict=False)
                 ]
                 yield table(joined, below[1], index)
-            elif any(map(numerals.is_numeral, rows[below[0]].cells)):
+            else:
                 yield table(headers, below[0], index + (0 if row.comment else len(rows)))
 
 
 def _is_unit_row(cells: list[str]) -> bool:
-    return sum(len(words(cell)) == 1 and is_unit(words(cell)[0]) for cell in cells) >= 2
+    stated = [words(cell) for cell in cells if words(cell)]
+    units = sum(len(each) == 1 and is_unit(each[0]) for each in stated)
+    return units >= min(2, max(len(stated), 1)) and not any(map(numerals.is_numeral, cells))

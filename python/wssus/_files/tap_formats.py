@@ -64,7 +64,7 @@ def _mat(taps: Taps) -> Files:
     content = io.BytesIO()
     facts: dict[str, Any] = {key: float(value) for key, value in taps.facts.items()}
     variables = {**taps.filters, **facts, "name": taps.name, "convention": " ".join(CONVENTION)}
-    savemat(content, variables, oned_as="column")
+    savemat(content, variables, oned_as="column")  # type: ignore[arg-type]  # takes streams too
     return {"": content.getvalue()}
 
 

@@ -15,7 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COMMENT = re.compile(r"\s*(?:#+|%+|//+|!)")
+# A spreadsheet's error value, such as #DIV/0!, is a bad cell and no comment.
+COMMENT = re.compile(r"\s*(?!#(?:DIV/0|N/A|NV\b|[A-ZÄÖÜ]+[!?]|#{2,}[,;\t]))(?:#+|%+|//+|!)")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a\x00"))
 
 
@@ -40,7 +41,14 @@ def decode(content: bytes, encoding: str | None) -> str:
             ) from None
     # Of the characters that matter, only µ and the dashes lie outside ASCII, and Windows code
     # pages agree on them. Where another encoding does not, a unit or number fails to read.
-    return content.decode("cp1252", "replace")
+    return "".join(map(_decode_line, content.splitlines(keepends=True)))
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeError:
+        return line.decode("cp1252", "replace")
 
 
 def lines(text: str) -> list[Line]:
@@ -51,14 +59,14 @@ def lines(text: str) -> list[Line]:
     while index < len(physical):
         number, line = index + 1, physical[index]
         index += 1
-        mark = _COMMENT.match(line)
+        mark = COMMENT.match(line)
         if not mark and re.search(r'(?:^|[,;\t|])"(?:[^"]|"")*$', line) and line.count('"') % 2:
             # Only a nearby closing quote makes this one cell; a stray one must not swallow rows.
             ahead = physical[index : index + 4]
             end = next((i for i, more in enumerate(ahead) if more.count('"') % 2), None)
             if end is not None:
                 line, index = " ".join([line, *ahead[: end + 1]]), index + end + 1
-        if re.search(r"[^\s,;|:+=\"'#%-]", line):
+        if re.search(r"[^\s,;|:+=\"'`#%-]", line):
             found.append(Line(number, line, bool(mark)))
     return found
 
@@ -81,7 +89,7 @@ def header_readings(line: Line, delimiter: str) -> list[list[str]]:
     readings = [cells(line, delimiter)]
     if line.comment:
         # A bare "#" may be the header of a column of numbers, so the first reading stays.
-        text = re.sub(r"(?i)^\s*(?:columns?|fields?)\s*:", "", _COMMENT.sub("", line.text, count=1))
+        text = re.sub(r"(?i)^\s*(?:columns?|fields?)\s*:", "", COMMENT.sub("", line.text, count=1))
         line = line._replace(text=text.strip())
         others = [cells(line, other) for other in DELIMITERS[:-1] if other in line.text]
         readings = [cells(line, delimiter), *others, *readings]

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks, _core
-from .._arrays import Complexes, Integers, Samples, intensity, periodized, unit
+from .._arrays import Complexes, Integers, Samples, intensity
 from .._pulses import PulsePair, check_fit
 from .._scenario import Scenario, checked_snr
 
@@ -38,8 +38,7 @@ def modulate(
         grid = np.zeros((count, scenario.subcarriers), complex)
         grid[:, used] = values
         values = grid
-    signal = _core.modulate(values.T, unit(pulses.tx), _lattice(scenario))
-    return periodized(signal, 0, scenario.pulse_length) if scenario.cyclic else signal
+    return _core.modulate(values.T, pulses.tx, _lattice(scenario), scenario.cyclic)
 
 
 def demodulate(
@@ -60,15 +59,12 @@ def demodulate(
     used, count = scenario._active(active), checked_count(scenario, count)
     values = _checks.samples("signal", signal)
     start = _checks.whole("start", start, -(2**30), 2**30)
-    if scenario.cyclic:
-        if len(values) != scenario.pulse_length:
-            raise ValueError(
-                f"signal has {len(values)} samples; give the {scenario.pulse_length} of the "
-                "cyclic axis"
-            )
-        values, start = np.tile(np.roll(values, start - pulses.rx_offset), 2), pulses.rx_offset
+    if scenario.cyclic and len(values) != scenario.pulse_length:
+        raise ValueError(
+            f"signal has {len(values)} samples; give the {scenario.pulse_length} of the cyclic axis"
+        )
     grid = _core.demodulate(
-        values, start, unit(pulses.rx), pulses.rx_offset, _lattice(scenario), count
+        values, start, pulses.rx, pulses.rx_offset, _lattice(scenario), count, scenario.cyclic
     ).T
     if not _is_every_subcarrier(scenario, used):
         grid = grid[:, used]

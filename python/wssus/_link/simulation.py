@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
-from .._arrays import Integers, Reals, decibels, intensity
+from .._arrays import Integers, Reals, Samples, decibels, intensity
 from .._pulses import PulsePair, check_fit
 from .._scenario import Scenario, checked_snr
 from .._score import evaluate
@@ -169,7 +169,8 @@ def _send(
 
     measurements = []
     for level in levels:
-        received, taps = clean + 10 ** (-level / 20) * noise, gains
+        received: Samples = clean + 10 ** (-level / 20) * noise
+        taps: Samples = gains
         if real and scenario.equalized:
             received, taps = (received * np.exp(-1j * np.angle(gains))).real, np.abs(gains)
         elif real:

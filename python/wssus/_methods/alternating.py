@@ -36,7 +36,9 @@ def algorithm_1(task: Task) -> Outcome:
         outcome = descend(held, pair, _EIGEN_EFFORT)
         return outcome.pair, outcome.converged
 
-    outcome = _alternate(task, _start(task, for_sinr=True), step, paper.problem.sinr, decibels, relative_delta=1e-6)
+    outcome = _alternate(
+        task, _start(task, for_sinr=True), step, paper.problem.sinr, decibels, relative_delta=1e-6
+    )
     if not task.problem.equalized:
         return outcome
     note = "; it maximized the paper's OQAM score, not the equalized one that method 'best' does"
@@ -68,7 +70,8 @@ def lower_bound(task: Task) -> Outcome:
     )
     if not rx.any():
         raise ValueError(
-            "no path carries the tx window into the rx window at the mean delay; lengthen the pulses"
+            "no path carries the tx window into the rx window at the mean delay; lengthen the "
+            "pulses"
         )
     reason = "the top singular pair of the mean shift operator"
     if not converged:
@@ -94,7 +97,9 @@ def _maximize_gain(task: Task) -> Outcome:
     def step(pair: Pair, side: str) -> tuple[Pair, bool]:
         return half_step(paper, pair, side, gain=True)
 
-    return replace(_alternate(task, _start(task), step, gain, float, relative_delta=1e-9), objective="gain")
+    return replace(
+        _alternate(task, _start(task), step, gain, float, relative_delta=1e-9), objective="gain"
+    )
 
 
 def _start(task: Task, *, for_sinr: bool = False) -> Pair:

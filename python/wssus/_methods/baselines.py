@@ -119,7 +119,7 @@ def _hermite(task: Task) -> Variants:
 
 def _rrc(task: Task) -> Variants:
     problem, period = task.problem, task.problem.symbol_length
-    # The widest roll-off that keeps the lattice orthogonal.
+    # The widest roll-off that keeps a rectangular lattice orthogonal.
     widest = 1.0 if problem.oqam else min(period / problem.subcarriers - 1, 1.0)
     rolloff = widest if task.rolloff is None else task.rolloff
 
@@ -127,7 +127,9 @@ def _rrc(task: Task) -> Variants:
         if problem.cyclic:
             return unit(shapes.periodic_root_raised_cosine(length, period, rolloff))
         return unit(
-            shapes.root_raised_cosine(np.arange(length) - (length - 1) / 2, period, rolloff)
+            shapes.root_raised_cosine(
+                np.arange(length, dtype=float) - (length - 1) / 2, period, rolloff
+            )
         )
 
     yield _both(problem, make)

@@ -24,6 +24,7 @@ class Effort(NamedTuple):
 THOROUGH = Effort(1e-4, 25)
 PATIENT = Effort(1e-4, 50)
 POLISH = Effort(3e-4, 6)
+CONFIRM = Effort(3e-4, 2)
 
 
 def descend(

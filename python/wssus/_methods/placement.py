@@ -15,9 +15,13 @@ Shape = Callable[[Reals], Reals]
 def sampled(problem: Problem, shape: Shape, length: int, reach: float, shift: float = 0) -> Samples:
     """A shape about the window's middle. On C^L it wraps, from ``reach`` samples either side."""
     if not problem.cyclic:
-        return unit(shape(np.arange(length) - (length - 1) / 2 - shift))
+        return unit(shape(np.arange(length, dtype=float) - (length - 1) / 2 - shift))
     half = math.ceil(min(reach, 8 * length)) + 1
-    return unit(periodized(shape(np.arange(-half, half + 1) - shift), length // 2 - half, length))
+    return unit(
+        periodized(
+            shape(np.arange(-half, half + 1, dtype=float) - shift), length // 2 - half, length
+        )
+    )
 
 
 def gaussian(problem: Problem, width: float, length: int, shift: float = 0) -> Samples:

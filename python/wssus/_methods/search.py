@@ -12,7 +12,7 @@ from typing import NamedTuple
 from .._arrays import centroid
 from .._problem import Pair
 from . import baselines, multigrid, placement
-from .descent import PATIENT, POLISH, THOROUGH, Effort, descend, solve_free_side
+from .descent import CONFIRM, PATIENT, POLISH, THOROUGH, Effort, descend, solve_free_side
 from .retiming import retimed
 from .task import Outcome, Task, top
 
@@ -29,6 +29,7 @@ class _Start(NamedTuple):
 _SCRATCH_ITERATIONS, _SCRATCH_STARTS = 120, (_Start(0.25), _Start(0, 0.1), _Start(-0.25))
 _POLISH_ITERATIONS, _POLISH_STARTS = 40, (_Start(0, 0.1), _Start(), _Start(0.25))
 _LONGEST_RESTART = 4096  # taps
+_RESOLVED_SUBCARRIERS = 2048  # from here up, a finer grid brings little that is new
 _CRAMPED_SYMBOLS = 3  # in shorter windows it matters where the pulse lies
 
 
@@ -48,7 +49,12 @@ def optimum(task: Task) -> tuple[Outcome, list[str]]:
     coarse_task = replace(task, problem=coarse)
     rough, rivals = optimum(coarse_task)
     if multigrid.coarser(coarse) is None:
-        rivals = _within_reach(coarse_task, rough.pair)
+        rivals = _within_reach(coarse_task, rough.pair, rivals, baselines.SMOOTH)
+    if coarse.subcarriers >= _RESOLVED_SUBCARRIERS:
+        # Moving an edge by a sample trades 1 / M of the gain for interference.
+        rivals = _within_reach(coarse_task, rough.pair, rivals, rivals, 4 / coarse.subcarriers)
+        if rough.history[-1] - rough.history[0] < POLISH.tolerance_db:
+            polish = functools.partial(improve, task, effort=CONFIRM)
     pair = multigrid.refined(rough.pair, coarse, problem)
     centers = (pair.center, pair.center + 0.5) if problem.equalized else (pair.center,)
     outcome = top(problem, (polish(pair._replace(center=center)) for center in centers))
@@ -79,17 +85,21 @@ def _explored(task: Task, outcome: Outcome, starts: Sequence[_Start], effort: Ef
     return top(task.problem, found)
 
 
-def _within_reach(task: Task, best: Pair) -> list[str]:
-    """The baselines, less the smooth ones that clearly trail the optimum on this coarse grid.
+def _within_reach(
+    task: Task, best: Pair, rivals: list[str], tested: Sequence[str], blur: float = 0.0
+) -> list[str]:
+    """The rivals, less those tested that clearly trail the optimum on this coarse grid.
 
-    Those change less with the sample rate than the optimum does, and are costly at full size.
-    Trailing means by 0.01 dB plus 3% of what the channel costs the optimum.
+    Trailing means by 0.01 dB, plus 3% of what the channel costs the optimum, plus the
+    interference ``blur`` that the grid may add to a pulse with edges. Smooth pulses change less
+    with the sample rate than the optimum does.
     """
     inverse = 1 / max(task.problem.sinr(best), 1e-300)
-    bar = 1 / (1.0023 * inverse + 0.03 * (inverse - task.problem.noise))
-    found = baselines.available(task, baselines.SMOOTH)
-    beaten = {name for name, _, sinr in found if sinr < bar}
-    return [name for name in baselines.BASELINES if name not in beaten]
+    bar = 1 / ((1.0023 + blur) * inverse + 0.03 * (inverse - task.problem.noise) + blur)
+    tops: dict[str, float] = {}
+    for name, _, sinr in baselines.available(task, tested):
+        tops[name] = max(sinr, tops.get(name, 0))
+    return [name for name in rivals if tops.get(name, bar) >= bar]
 
 
 def _starts(task: Task, start: _Start) -> Iterator[Pair]:
@@ -102,7 +112,9 @@ def _starts(task: Task, start: _Start) -> Iterator[Pair]:
     for half in (0, 0.5) if problem.equalized else (0,):
         shift = round(start.both * problem.step) + half
         tx = placement.gaussian(problem, width, problem.tx_length, shift)
-        rx = placement.gaussian(problem, width, problem.rx_length, shift + start.rx_lag * problem.step)
+        rx = placement.gaussian(
+            problem, width, problem.rx_length, shift + start.rx_lag * problem.step
+        )
         center = placement.middle(problem, problem.tx_length) + shift
         if task.fixed_tx is not None:
             tx, center = task.fixed_tx, centroid(task.fixed_tx) + shift
