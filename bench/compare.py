@@ -17,15 +17,13 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import wssus
 from links import EVA, LINKS, Link
-from peers import dense_algorithm_1
-
-Result = TypeVar("Result")
+from peers import dense_algorithm_1, numpy_design
 
 
 class Row(NamedTuple):
@@ -41,20 +39,41 @@ class Row(NamedTuple):
 GABOR_SIZES = ((8192, 1024, 2048), (65536, 512, 1024), (61440, 1024, 1280))
 
 
-def timed(work: Callable[[], Result], budget: float = 1.0) -> tuple[float, Result]:
-    """The best time in seconds of the runs that fit the budget, and the result."""
-    best, deadline = math.inf, time.perf_counter() + budget
-    while True:
-        began = time.perf_counter()
-        result = work()
-        best = min(best, time.perf_counter() - began)
-        if time.perf_counter() > deadline:
-            return best, result
+class Race(NamedTuple):
+    our_time: float
+    their_time: float
+    ours: Any
+    theirs: Any
 
 
-def speedup(work: str, ours: float, theirs: float, target: float, agreed: bool) -> Row:
-    times = (f"{1e3 * seconds:.2f} ms" for seconds in (ours, theirs))
-    return Row(work, next(times), next(times), theirs / ours, f">{target:g}", theirs > target * ours, agreed)
+def race(ours: Callable[[], Any], theirs: Callable[[], Any], seconds: float = 2.0) -> Race:
+    """Best times and results. The two take turns, so that a busy spell slows both alike."""
+    times, results = [math.inf, math.inf], [None, None]
+    deadline = time.perf_counter() + seconds
+    while time.perf_counter() < deadline:
+        for side, work in enumerate((ours, theirs)):
+            turn_ends = time.perf_counter() + seconds / 10
+            while (began := time.perf_counter()) < turn_ends:
+                results[side] = work()
+                times[side] = min(times[side], time.perf_counter() - began)
+    return Race(times[0], times[1], results[0], results[1])
+
+
+def milliseconds(seconds: float) -> str:
+    return f"{1e3 * seconds:.2f} ms"
+
+
+def speedup(work: str, run: Race, target: float, agreed: bool) -> Row:
+    ours, theirs = run.our_time, run.their_time
+    return Row(
+        work,
+        milliseconds(ours),
+        milliseconds(theirs),
+        theirs / ours,
+        f">{target:g}",
+        theirs > target * ours,
+        agreed,
+    )
 
 
 def peak_megabytes(link: Link | None) -> float:
@@ -64,49 +83,60 @@ def peak_megabytes(link: Link | None) -> float:
     return float(subprocess.run(command, capture_output=True, check=True).stdout)
 
 
+def yardstick_db(peer: dict[str, Any], link: Link) -> float:
+    taps = peer["sampled_profile"](link.profile, link.sample_rate, link.delay_spread)
+    sizes = link.step, link.subcarriers, link.taps, link.snr_db
+    return float(peer["Yardstick"](*taps, link.doppler / link.sample_rate, *sizes).design()[2])
+
+
 def design_rows(yardstick: str | None) -> Iterator[Row]:
-    peer = runpy.run_path(yardstick) if yardstick else None
+    peer = functools.partial(yardstick_db, runpy.run_path(yardstick)) if yardstick else numpy_design
     for link in LINKS:
-        ours, design = timed(link.design)
-        work = f"design {link.profile}, {link.taps} taps, {design.score.sinr_db:.3f} dB"
-        if peer is None:
-            yield Row(work, f"{1e3 * ours:.2f} ms", "no --yardstick", math.nan, "", True, True)
-            continue
-
-        def theirs(link: Link = link, peer: dict[str, Any] = peer) -> float:
-            taps = peer["sampled_profile"](link.profile, link.sample_rate, link.delay_spread)
-            doppler = link.doppler / link.sample_rate
-            sizes = link.step, link.subcarriers, link.taps, link.snr_db
-            return float(peer["Yardstick"](*taps, doppler, *sizes).design()[2])
-
-        seconds, sinr_db = timed(theirs, 2.0)
-        yield speedup(work, ours, seconds, 5, design.score.sinr_db >= sinr_db - 0.005)
+        run = race(link.design, functools.partial(peer, link), 4.0)
+        sinr_db = run.ours.score.sinr_db
+        work = f"design {link.profile}, {link.taps} taps, {sinr_db:.3f} dB"
+        yield speedup(work, run, 5, sinr_db >= run.theirs - 0.005)
     if sys.platform == "linux":
         peak = peak_megabytes(EVA)
-        yield Row("peak memory, EVA, 8192 taps", f"{peak:.0f} MB", "200 MB", peak / 200, "<1", peak < 200, True)
+        yield Row(
+            "peak memory, EVA, 8192 taps",
+            f"{peak:.0f} MB",
+            "200 MB",
+            peak / 200,
+            "<1",
+            peak < 200,
+            True,
+        )
+
+
+def flat_design(
+    length: int, sizes: tuple[int, int, int, int], method: str, **options: Any
+) -> wssus.Design:
+    delay, doppler, step, subcarriers = sizes
+    scenario = wssus.Scenario(
+        wssus.Channel.flat(delay / length, doppler),
+        sample_rate=length,
+        subcarriers=subcarriers,
+        step=step,
+        pulse_length=length,
+        snr_db=20,
+        cyclic=True,
+    )
+    return wssus.design(scenario, method, **options)
 
 
 def algorithm_1_rows() -> Iterator[Row]:
-    for length, delay, doppler, count, target in ((512, 9, 7, 16, 100), (2048, 19, 15, 32, 2000)):
-
-        def ours(length: int = length, sizes: tuple[int, int, int] = (delay, doppler, count)) -> wssus.Design:
-            scenario = wssus.Scenario(
-                wssus.Channel.flat(sizes[0] / length, sizes[1]),
-                sample_rate=length,
-                subcarriers=sizes[2],
-                step=2 * sizes[2],
-                pulse_length=length,
-                snr_db=20,
-                cyclic=True,
+    """A column of the paper's table, and a channel as strong on four times the length."""
+    for length, sizes, target in ((512, (9, 7, 32, 16), 100), (2048, (19, 15, 64, 32), 2000)):
+        ours = functools.partial(flat_design, length, sizes, "sinr", iterations=5, delta=0)
+        start = flat_design(length, sizes, "gaussian").pulses.tx
+        for tuned in (False, True):
+            run = race(
+                ours, functools.partial(dense_algorithm_1, start, sizes, 0.01, 5, tuned=tuned), 5.0
             )
-            return wssus.design(scenario, "sinr", iterations=5, delta=0)
-
-        seconds, design = timed(ours)
-        start = wssus.design(design.scenario, "gaussian").pulses.tx
-        dense = functools.partial(dense_algorithm_1, start, delay, doppler, 2 * count, count, 0.01, 5)
-        theirs, sinr_db = timed(dense, 2.0)
-        agreed = abs(sinr_db - design.score.sinr_db) < 1e-6
-        yield speedup(f"Algorithm 1 x 5, L = {length}", seconds, theirs, target, agreed)
+            work = f"Algorithm 1 x 5, L = {length}" + (", tuned dense peer" if tuned else "")
+            agreed = abs(run.theirs - run.ours.score.sinr_db) < 1e-6
+            yield speedup(work, run, 1 if tuned else target, agreed)
 
 
 def gaussian(length: int, step: int, subcarriers: int) -> Any:
@@ -120,9 +150,13 @@ def agree(ours: Any, theirs: Any) -> bool:
 def tight_rows(ltfat: Any) -> Iterator[Row]:
     for sizes in GABOR_SIZES:
         window = gaussian(*sizes)
-        ours, tight = timed(functools.partial(wssus.gabor.tighten, window, *sizes[1:]))
-        theirs, other = timed(functools.partial(ltfat.gabtight, window, *sizes[1:]))
-        yield speedup(f"tighten {sizes}", ours, theirs, 3, agree(tight, other / np.linalg.norm(other)))
+        run = race(
+            functools.partial(wssus.gabor.tighten, window, *sizes[1:]),
+            functools.partial(ltfat.gabtight, window, *sizes[1:]),
+        )
+        yield speedup(
+            f"tighten {sizes}", run, 3, agree(run.ours, run.theirs / np.linalg.norm(run.theirs))
+        )
 
 
 def modem_rows(ltfat: Any) -> Iterator[Row]:
@@ -150,16 +184,18 @@ def modem_rows(ltfat: Any) -> Iterator[Row]:
         symbols = random.normal(size=(length // step, 2 * count)).view(complex)
         work = f"{(length, step, count)}, {taps} taps"
 
-        ours, signal = timed(functools.partial(wssus.link.modulate, scenario, pulses, symbols))
-        theirs, other = timed(functools.partial(ltfat.idgt, symbols.T, window, step))
-        signal = np.roll(signal, -(taps // 2))
-        yield speedup(f"modulate {work}", ours, theirs, 1, agree(signal, other[0]))
+        run = race(
+            functools.partial(wssus.link.modulate, scenario, pulses, symbols),
+            functools.partial(ltfat.idgt, symbols.T, window, step),
+        )
+        sent, signal = run.ours, np.roll(run.ours, -(taps // 2))
+        yield speedup(f"modulate {work}", run, 1, agree(signal, run.theirs[0]))
 
-        heard = np.roll(signal, taps // 2)
-        demodulate = functools.partial(wssus.link.demodulate, scenario, pulses, heard, len(symbols))
-        ours, received = timed(demodulate)
-        theirs, other = timed(functools.partial(ltfat.dgt, signal, window, step, count))
-        yield speedup(f"demodulate {work}", ours, theirs, 1, agree(received.T, other[0]))
+        run = race(
+            functools.partial(wssus.link.demodulate, scenario, pulses, sent, len(symbols)),
+            functools.partial(ltfat.dgt, signal, window, step, count),
+        )
+        yield speedup(f"demodulate {work}", run, 1, agree(run.ours.T, run.theirs[0]))
 
 
 def scaling_rows() -> Iterator[Row]:
@@ -170,21 +206,29 @@ def scaling_rows() -> Iterator[Row]:
             EVA._replace(sample_rate=15e3 * m, subcarriers=m, step=m * 137 // 128, taps=4 * m)
             for m in (count, 10 * count)
         )
-        (before, _), (after, design) = timed(small.design, 3.0), timed(large.design, 3.0)
+        after, before, design, _ = race(large.design, small.design, 5.0)
         work = f"{small.taps} to {large.taps} taps"
-        times = f"{1e3 * after:.0f} ms", f"{1e3 * before:.0f} ms"
-        yield Row(f"time, {work}", *times, after / before, "<15", after < 15 * before, design.converged)
+        times = milliseconds(after), milliseconds(before)
+        yield Row(
+            f"time, {work}", *times, after / before, "<15", after < 15 * before, design.converged
+        )
         if idle is not None:
             before, after = peak_megabytes(small) - idle, peak_megabytes(large) - idle
             sizes = f"{after:.0f} MB", f"{before:.0f} MB"
-            yield Row(f"added memory, {work}", *sizes, after / before, "<12", after < 12 * before, True)
+            yield Row(
+                f"added memory, {work}", *sizes, after / before, "<12", after < 12 * before, True
+            )
 
 
 def main() -> int:
     names = ("design", "algorithm1", "tight", "modem", "scaling")
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("groups", nargs="*", metavar="GROUP", help="default: all")
-    parser.add_argument("--yardstick", metavar="FILE", help="the NumPy design; see docs/performance.md")
+    parser.add_argument(
+        "--yardstick", metavar="FILE", help="another NumPy design in place of the one in peers.py"
+    )
     options = parser.parse_args()
     if unknown := set(options.groups) - set(names):
         parser.error(f"no group {unknown.pop()}; choose from {', '.join(names)}")

@@ -15,11 +15,11 @@ class Link(NamedTuple):
     snr_db: float
     delay_spread: float | None = None
 
-    def design(self) -> wssus.Design:
+    def scenario(self) -> wssus.Scenario:
         channel = wssus.Channel.standard(
             self.profile, max_doppler=self.doppler, delay_spread=self.delay_spread
         )
-        scenario = wssus.Scenario(
+        return wssus.Scenario(
             channel,
             sample_rate=self.sample_rate,
             subcarriers=self.subcarriers,
@@ -27,7 +27,9 @@ class Link(NamedTuple):
             pulse_length=self.taps,
             snr_db=self.snr_db,
         )
-        return wssus.design(scenario)
+
+    def design(self) -> wssus.Design:
+        return wssus.design(self.scenario())
 
 
 EVA = Link("EVA", 30.72e6, 972, 2048, 2192, 8192, 40)
