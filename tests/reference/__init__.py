@@ -1,0 +1,1 @@
+"""Slow, literal twins of the fast routines. They share no code with the package."""

@@ -1,0 +1,49 @@
+"""The examples, and every snippet in the README and the docs."""
+
+import contextlib
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import wssus
+from wssus._cli import parser
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("name", ["high_speed_train", "oqam_against_phydyas", "underwater"])
+def test_each_example_shows_the_design_ahead(name, tmp_path, capsys):
+    with contextlib.chdir(tmp_path):
+        runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    lines = capsys.readouterr().out.splitlines()[:2]
+    baseline, best = (float(re.search(r"([\d.]+) dB", line)[1]) for line in lines)
+    assert best > baseline + 1
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_snippets_run_and_links_lead_somewhere(page, command):
+    shutil.copytree(ROOT / "examples", "examples")
+    text, names = page.read_text(encoding="utf-8"), {}
+    for language, code in re.findall(r"^```(python|sh)\n(.*?)^```", text, re.S | re.M):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), names)
+        for line in re.findall(r"^wssus (.*)", code.replace("\\\n", ""), re.M):
+            assert command("", *shlex.split(line, comments=True))
+    for target in re.findall(r"\]\((?!http)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_reference_names_everything_public():
+    api = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    modules = (wssus, wssus.gabor, wssus.link, wssus.maps, wssus.paper, wssus.plot, wssus.rules)
+    assert [name for module in modules for name in module.__all__ if name not in api] == []
+
+    page = (ROOT / "docs" / "command.md").read_text(encoding="utf-8")
+    commands = parser.build()._subparsers._group_actions[0].choices.values()
+    flags = {flag for each in commands for flag in each._option_string_actions if len(flag) > 2}
+    assert [flag for flag in flags if flag not in page] == []
