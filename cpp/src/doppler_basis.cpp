@@ -40,7 +40,7 @@ Index collect_tones(const Scattering& scattering, Tones& tones) {
 // samples × rows. `wave(ν)` gives exp(i 2π ν t) at the sampling times.
 template <class Wave>
 Matrix<double> sample_tones(const Tones& tones, Index rows, Index samples, const Wave& wave) {
-  require_room(samples, rows, table_name, remedy);
+  require_room(rows, samples, table_name, remedy);
   Matrix<double> values(samples, rows);
   for (const auto& [frequency, tone] : tones) {
     check_interrupt();

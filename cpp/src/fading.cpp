@@ -44,6 +44,7 @@ Vector<Complex> Fading::gains(const std::vector<Tone>& tones, Index first, Index
   }
   Vector<Complex> values(blocks * block);
   std::vector<double*> out;
+  out.reserve(std::max<Index>(blocks, 0));
   for (Index b = 0; b < blocks; ++b) {
     out.push_back(doubles(values.data() + b * block));
   }

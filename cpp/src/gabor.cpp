@@ -34,6 +34,30 @@ std::vector<Matrix<Complex>> window_transforms(const View<Scalar>& window, const
   return transforms;
 }
 
+// There is a p × q block for each bin and each residue j. Its entry (u, l) is the transform at
+// j + u·M − l·step, continued quasi-periodically.
+struct BlockLayout {
+  Index p;
+  Index q;
+  Index residues;
+  Index step;
+  Index carriers;
+  Vector<Complex> wraps;  // the phase of going back one period, for each bin
+
+  // Calls visit(u, l, row of the transform, bin, phase).
+  template <class Visit>
+  void for_each_entry(Index block, const Visit& visit) const {
+    const Index bin = block / residues;
+    const Index j = block % residues;
+    for (Index u = 0; u < p; ++u) {
+      for (Index l = 0; l < q; ++l) {
+        const Index i = j + u * carriers - l * step;
+        visit(u, l, i < 0 ? i + p * carriers : i, bin, i < 0 ? wraps[bin] : Complex(1));
+      }
+    }
+  }
+};
+
 }  // namespace
 
 Matrix<Complex> zak(const View<Complex>& signal, Index period) {
@@ -76,19 +100,9 @@ FramePower<Scalar> frame_power(const View<Scalar>& window, const Lattice& lattic
       own_signal ? frames.front() : fft::forward_rows(signal.data(), period, periods);
   EigenvaluePower raise(power);
   BlockBatch batch(p, windows * q, q);
-  // There is a block for each bin and each residue j. Its entry (u, l) is the transform at
-  // j + u·M − l·step, continued quasi-periodically. Calls visit(u, l, row, bin, phase).
-  const Vector<Complex> wraps = phasor_ramp(-1 / static_cast<double>(periods), 0, result.cols());
-  const auto for_each_entry = [&](Index block, const auto& visit) {
-    const Index bin = block / residues;
-    const Index j = block % residues;
-    for (Index u = 0; u < p; ++u) {
-      for (Index l = 0; l < q; ++l) {
-        const Index i = j + u * carriers - l * step;
-        visit(u, l, i < 0 ? i + period : i, bin, i < 0 ? wraps[bin] : Complex(1));
-      }
-    }
-  };
+  const BlockLayout layout{
+      p,    q,        residues,
+      step, carriers, phasor_ramp(-1 / static_cast<double>(periods), 0, result.cols())};
   const Index blocks = result.cols() * residues;
   for (Index first = 0; first < blocks; first += BlockBatch::lanes) {
     if (first % 1024 == 0) {
@@ -96,7 +110,7 @@ FramePower<Scalar> frame_power(const View<Scalar>& window, const Lattice& lattic
     }
     const Index used = std::min(BlockBatch::lanes, blocks - first);
     for (Index lane = 0; lane < used; ++lane) {
-      for_each_entry(first + lane, [&](Index u, Index l, Index i, Index bin, Complex phase) {
+      layout.for_each_entry(first + lane, [&](Index u, Index l, Index i, Index bin, Complex phase) {
         for (Index w = 0; w < windows; ++w) {
           batch.set(lane, u, w * q + l, phase * frames[w](i, bin));
         }
@@ -105,7 +119,7 @@ FramePower<Scalar> frame_power(const View<Scalar>& window, const Lattice& lattic
     }
     batch.raise(used, static_cast<double>(carriers), raise);
     for (Index lane = 0; lane < used; ++lane) {
-      for_each_entry(first + lane, [&](Index u, Index l, Index i, Index bin, Complex phase) {
+      layout.for_each_entry(first + lane, [&](Index u, Index l, Index i, Index bin, Complex phase) {
         result(i, bin) = std::conj(phase) * batch.get(lane, u, windows * q + l);
       });
     }

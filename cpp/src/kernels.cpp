@@ -8,7 +8,7 @@ namespace {
 
 using Size = Kernels::Size;
 
-#if defined(__AVX512F__)
+#ifdef __AVX512F__
 using Pack = double __attribute__((vector_size(64)));
 #elif defined(__AVX2__)
 using Pack = double __attribute__((vector_size(32)));
@@ -19,7 +19,7 @@ using Pack = double;
 #endif
 
 template <class Lanes>
-constexpr Size width = sizeof(Lanes) / sizeof(double);
+constexpr Size width = sizeof(Lanes) / 8;
 
 template <class Lanes>
 Lanes load(const double* from) {

@@ -59,7 +59,7 @@ void for_each_overlap(Index begin, Index end, Index start, Index length, bool cy
 /// Rows for columns of `length` doubles that are read side by side. An odd number of cache lines
 /// keeps power-of-two lengths from landing in the same cache sets.
 inline Index staggered(Index length) {
-  return 8 * (ceil_div(length, 8) | 1);
+  return 16 * (ceil_div(length, 8) / 2) + 8;
 }
 
 /// The least multiple of `period` over which a vector loop repays its call.

@@ -41,8 +41,9 @@ Scattering::Scattering(std::vector<Path> paths) {
     total += path.power;
   }
   require(total > 0, "a channel needs a path with positive power");
-  std::stable_sort(paths.begin(), paths.end(), [](const Path& left, const Path& right) {
-    return std::tie(left.delay, left.doppler) < std::tie(right.delay, right.doppler);
+  std::sort(paths.begin(), paths.end(), [](const Path& left, const Path& right) {
+    return std::tie(left.delay, left.doppler, left.power) <
+           std::tie(right.delay, right.doppler, right.power);
   });
   for (const Path& path : paths) {
     const double power = path.power / total;

@@ -26,8 +26,10 @@ std::vector<Path> paths_of(const Scene& scene, bool symmetric) {
 template <class Scalar>
 Powers literal_powers(const Scene& scene, const std::vector<Path>& paths,
                       const Pair<Scalar>& pulses) {
-  const auto& [lattice, windows, taps, options] = scene;
-  const Index reach = (windows.tx_length + windows.rx_length + taps) / lattice.step + 2;
+  const Lattice& lattice = scene.lattice;
+  const Windows& windows = scene.windows;
+  const ModelOptions& options = scene.options;
+  const Index reach = (windows.tx_length + windows.rx_length + scene.taps) / lattice.step + 2;
   Index first = options.cyclic ? 0 : -reach;
   Index last = options.cyclic ? windows.tx_length / lattice.step - 1 : reach;
   Indices active = Indices::LinSpaced(lattice.subcarriers, 0, lattice.subcarriers - 1);

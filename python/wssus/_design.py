@@ -19,18 +19,18 @@ from ._result import Design
 from ._scenario import Scenario
 from ._score import LEAKAGE_BEYOND, normalized, score
 
-_ALTERNATING = ("iterations", "delta", "start")
+_ALTERNATING = ("delta", "start")
 _LIMITS = ("max_leakage_db", "fixed_tx", "fixed_rx")
 _SHAPE_OPTIONS = {"wola": ("rolloff",), "rrc": ("rolloff",), "phydyas": ("overlap",)}
 
-# Each method, with the options that it takes beside the lengths.
+# Each method, with the options that it takes beside the general ones.
 _METHODS: dict[str, tuple[Callable[[Task], Outcome], tuple[str, ...]]] = {
-    "best": (best.run, ("iterations", "start", *_LIMITS)),
+    "best": (best.run, ("start", *_LIMITS)),
     "sinr": (alternating.algorithm_1, _ALTERNATING),
     "gain": (alternating.algorithm_2, _ALTERNATING),
     "gain-tight": (alternating.gain_tight, _ALTERNATING),
     "lower-bound": (alternating.lower_bound, ()),
-    "interference": (alternating.least_interference, ("iterations", "start")),
+    "interference": (alternating.least_interference, ("start",)),
     **{
         name: (functools.partial(classical.run, name=name), _SHAPE_OPTIONS.get(name, ()))
         for name in classical.BASELINES
@@ -113,7 +113,7 @@ def baselines(scenario: Scenario) -> dict[str, Design]:
 def checked_method(method: str, options: dict[str, Any]) -> str:
     """The method's own name, if it takes all these options."""
     method = _checks.choice("method", method, _METHODS)
-    general = ("leakage_beyond", "tx_length", "rx_length", "progress")
+    general = ("iterations", "leakage_beyond", "tx_length", "rx_length", "progress")
     for name, value in options.items():
         if value is not None and name not in (*general, *_METHODS[method][1]):
             takers = [other for other, (_, taken) in _METHODS.items() if name in taken]

@@ -98,6 +98,7 @@ def ambiguity(ax: "Axes", design: Design) -> None:
         symbols, tones, "o", color="white", markeredgecolor="black", markersize=3, label="lattice"
     )
     _finish(ax, "Cross ambiguity", "Delay (symbols)", "Doppler (subcarrier spacings)")
+    ax.legend(fontsize="small", loc="upper right")  # the search for a free spot is slow here
     ax.grid(visible=False)
     ax.set(**limits)
 

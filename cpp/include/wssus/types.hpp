@@ -10,7 +10,7 @@
 
 namespace wssus {
 
-using Index = Eigen::Index;
+using Eigen::Index;
 using Complex = std::complex<double>;
 
 template <class Scalar>

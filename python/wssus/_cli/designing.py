@@ -15,7 +15,7 @@ from .._files.access import check_writable
 from .._result import Design
 from .._scenario import Scenario
 from .._units import show
-from . import output, pulses, scenarios
+from . import channels, output, pulses, scenarios
 
 _FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
 
@@ -40,8 +40,8 @@ def design(options: Namespace) -> None:
 
     with output.progress("designing") as report:
         if options.worst_case:
-            channels = [case.channel for case in cases]
-            result = wssus.design_worst_case(cases[0], channels, progress=report, **arguments)
+            listed = [case.channel for case in cases]
+            result = wssus.design_worst_case(cases[0], listed, progress=report, **arguments)
         else:
             result = wssus.design(cases[0], options.method, progress=report, **arguments)
     if options.output:
@@ -50,7 +50,7 @@ def design(options: Namespace) -> None:
         warnings.warn(result.stop_reason, stacklevel=1)
     point = points[cases.index(result.scenario)]
     from_file = any(Path(name).is_file() for name in point.channel or [])
-    motion = "" if from_file and point.speed is None else scenarios.motion(point)
+    motion = "" if from_file and point.speed is None else channels.motion(point)
     _report(options, result, motion, cases if options.worst_case else [])
     if options.output and not options.json:
         print(f"Saved {options.output}")
@@ -61,7 +61,7 @@ def evaluate(options: Namespace) -> None:
     if result is None:
         raise ValueError("there is nothing to evaluate; give a saved design, or taps with --tx")
     _check_report(options, result.scenario)
-    _report(options, result, "" if options.speed is None else scenarios.motion(options), [])
+    _report(options, result, "" if options.speed is None else channels.motion(options), [])
 
 
 def export(options: Namespace) -> None:

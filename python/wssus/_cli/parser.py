@@ -1,12 +1,12 @@
 """The command's grammar."""
 
 import argparse
-import math
 import re
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from .. import __version__, _units
+from .. import __version__
+from .values import FREQUENCY, LEVEL, SPEED, TIME, prefix, series
 
 
 class _Parser(argparse.ArgumentParser):
@@ -20,49 +20,9 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
-def _quantity(kind: str) -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        try:
-            return _units.parse(text, kind)
-        except ValueError as error:
-            raise argparse.ArgumentTypeError(str(error)) from None
-
-    return parse
-
-
-def _series(parse: Callable[[str], float]) -> Callable[[str], list[float]]:
-    def parse_all(text: str) -> list[float]:
-        values: list[float] = []
-        for part in text.split(","):
-            ends = [parse(end) for end in part.split(":")]
-            if len(ends) == 3 and ends[2] and 0 <= (ends[1] - ends[0]) / ends[2] < 10_000:
-                count = math.floor((ends[1] - ends[0]) / ends[2] + 1e-9) + 1
-                ends = [float(f"{ends[0] + index * ends[2]:.14g}") for index in range(count)]
-            elif len(ends) > 1:
-                raise argparse.ArgumentTypeError(f"{part!r} is no range; write FIRST:LAST:STEP")
-            values += ends
-        return values
-
-    parse_all.__name__ = "list"
-    return parse_all
-
-
-def _prefix(text: str) -> tuple[float, str]:
-    if text.strip().endswith("%"):
-        return float(text.strip()[:-1]) / 100, "share"
-    if "/" in text:
-        numerator, denominator = map(float, text.split("/"))
-        return numerator / denominator if denominator else math.inf, "share"
-    return (int(text), "samples") if text.isdecimal() else (_TIME(text), "seconds")
-
-
-_prefix.__name__ = "prefix"
-_TIME, _FREQUENCY, _SPEED, _LEVEL = map(_quantity, ("time", "frequency", "speed", "level"))
-
-
 def _channel_options(parser: argparse.ArgumentParser, *, grid: bool = False) -> None:
     def axis(parse: Callable[[str], float]) -> Callable[[str], Any]:
-        return _series(parse) if grid else parse
+        return series(parse) if grid else parse
 
     add = parser.add_argument_group(
         "channel (default: Vehicular A at 500 km/h and 2.5 GHz)"
@@ -74,25 +34,25 @@ def _channel_options(parser: argparse.ArgumentParser, *, grid: bool = False) -> 
         help="TDL-A to TDL-E, EPA, EVA, ETU, PedA, PedB, VehA, VehB, flat or a file; repeat it "
         "to mix",
     )
-    add("--weights", type=_series(float), metavar="LIST", help="of the channels in the mix")
+    add("--weights", type=series(float), metavar="LIST", help="of the channels in the mix")
     add(
         "--delay-spread",
-        type=axis(_TIME),
+        type=axis(TIME),
         metavar="TIME",
         help="RMS, such as 300ns; stretches a channel that has its own",
     )
-    add("--max-delay", type=_TIME, metavar="TIME", help="of the flat channel")
+    add("--max-delay", type=TIME, metavar="TIME", help="of the flat channel")
     add(
         "--doppler",
-        type=axis(_FREQUENCY),
+        type=axis(FREQUENCY),
         metavar="FREQ",
         help="the maximum shift, in place of --speed",
     )
-    add("--speed", type=axis(_SPEED), help="such as 500km/h, 30m/s or 70mph")
-    add("--carrier", type=_FREQUENCY, metavar="FREQ", help="such as 3.5GHz")
+    add("--speed", type=axis(SPEED), help="such as 500km/h, 30m/s or 70mph")
+    add("--carrier", type=FREQUENCY, metavar="FREQ", help="such as 3.5GHz")
     add(
         "--wave-speed",
-        type=_SPEED,
+        type=SPEED,
         metavar="SPEED",
         help="such as 1500m/s under water (default: light)",
     )
@@ -101,10 +61,10 @@ def _channel_options(parser: argparse.ArgumentParser, *, grid: bool = False) -> 
         choices=("jakes", "flat", "gaussian"),
         help="Doppler spectrum of a file's taps (default: jakes)",
     )
-    add("--timing-error", type=_TIME, metavar="TIME", help="fold in a uniform error of +/- this")
+    add("--timing-error", type=TIME, metavar="TIME", help="fold in a uniform error of +/- this")
     add(
         "--frequency-error",
-        type=_FREQUENCY,
+        type=FREQUENCY,
         metavar="FREQ",
         help="fold in a uniform error of +/- this",
     )
@@ -127,10 +87,10 @@ def _link_options(parser: argparse.ArgumentParser, *, snr_series: bool = False) 
         "link (default: QAM, 7.68 MHz, 512 subcarriers, step 640, 2048 taps, 40 dB)"
     ).add_argument
     add("--scheme", choices=("qam", "oqam"), type=str.lower, help="the modulation")
-    add("--sample-rate", type=_FREQUENCY, metavar="FREQ", help="such as 30.72MHz")
+    add("--sample-rate", type=FREQUENCY, metavar="FREQ", help="such as 30.72MHz")
     add(
         "--spacing",
-        type=_FREQUENCY,
+        type=FREQUENCY,
         metavar="FREQ",
         help="of subcarriers, such as 30kHz, in place of --sample-rate",
     )
@@ -143,11 +103,11 @@ def _link_options(parser: argparse.ArgumentParser, *, snr_series: bool = False) 
     )
     add(
         "--prefix",
-        type=_prefix,
+        type=prefix,
         help="in place of --step: samples (72), a time (2.3us) or a share (7%%, 1/4)",
     )
     add("--taps", type=int, metavar="L", help="the pulse length (default: 4 M)")
-    add("--snr", type=_series(_LEVEL) if snr_series else _LEVEL, metavar="DB", help="Es/N0, or inf")
+    add("--snr", type=series(LEVEL) if snr_series else LEVEL, metavar="DB", help="Es/N0, or inf")
     add(
         "--shear",
         type=float,
@@ -158,13 +118,13 @@ def _link_options(parser: argparse.ArgumentParser, *, snr_series: bool = False) 
     add("--burst", type=int, metavar="N", help="score one slot of a burst of N symbols")
     add(
         "--active",
-        type=_series(int),
+        type=series(int),
         metavar="LIST",
         help="the burst's subcarriers, such as -150:149:1 (default: all)",
     )
     add(
         "--slot",
-        type=_series(int),
+        type=series(int),
         metavar="N,M",
         help="the burst's scored symbol and subcarrier (default: the middle)",
     )
@@ -189,7 +149,7 @@ def _method_options(parser: argparse.ArgumentParser, *, limit: bool = True) -> N
     add("--delta", type=float, help="the paper's stop threshold, for sinr and gain")
     add("--start", metavar="FILE", help="a saved design to start from")
     if limit:
-        add("--max-leakage", type=_LEVEL, metavar="DB", help="the limit on leakage, such as -45dB")
+        add("--max-leakage", type=LEVEL, metavar="DB", help="the limit on leakage, such as -45dB")
     add(
         "--fixed-tx",
         metavar="NAME|FILE",
@@ -271,7 +231,7 @@ def build() -> argparse.ArgumentParser:
     _pulse_options(sub)
     sub.add_argument(
         "--snr-range",
-        type=_series(_LEVEL),
+        type=series(LEVEL),
         metavar="LIST",
         help="the SNRs to run, such as 0:40:10 or 10,20 (default: 0 to --snr in steps of 10)",
     )
@@ -304,7 +264,7 @@ def build() -> argparse.ArgumentParser:
     sub = command("tradeoff", "show what each leakage limit costs")
     sub.add_argument(
         "--limits",
-        type=_series(_LEVEL),
+        type=series(LEVEL),
         default="-30:-80:-10",
         metavar="LIST",
         help="in dB (default: -30:-80:-10)",
@@ -314,10 +274,10 @@ def build() -> argparse.ArgumentParser:
     _link_options(sub)
 
     sub = command("lattice", "search the number of subcarriers and the shear")
-    sub.add_argument("--shears", type=_series(float), metavar="LIST", help="default: 0,0.5")
-    sub.add_argument("--max-latency", type=_TIME, metavar="TIME", help="the longest pulse duration")
+    sub.add_argument("--shears", type=series(float), metavar="LIST", help="default: 0,0.5")
+    sub.add_argument("--max-latency", type=TIME, metavar="TIME", help="the longest pulse duration")
     sub.add_argument("--power-of-two", action="store_true", help="try only such subcarrier counts")
-    sub.add_argument("--max-leakage", type=_LEVEL, metavar="DB", help="the limit on leakage")
+    sub.add_argument("--max-leakage", type=LEVEL, metavar="DB", help="the limit on leakage")
     sub.add_argument("-o", "--output", metavar="FILE", help="save the best design")
     _channel_options(sub)
     _link_options(sub)

@@ -1,0 +1,143 @@
+"""From options to a channel."""
+
+import warnings
+from argparse import Namespace
+from pathlib import Path
+
+from .. import _checks, _profiles
+from .._channel import Channel
+from .._files.channels import Hints, read_points
+from .._files.headers import ROLES
+from .._units import SPEED_OF_LIGHT, show
+
+_SPEED = 500 / 3.6
+_CARRIER = 2.5e9
+
+
+def channel(options: Namespace, base: Channel | None = None) -> Channel:
+    """With a ``base`` and no --channel, the options rescale the base."""
+    doppler = _doppler(options)
+    if options.channel is None and base is not None:
+        members = [_stretched(_sped_up(base, doppler), options.delay_spread)]
+    else:
+        if doppler is None and base is not None:
+            doppler = base.max_doppler
+        members = [_named(name, options, doppler) for name in options.channel or ["VehA"]]
+    if options.max_delay is not None and "flat" not in map(str.lower, options.channel or []):
+        raise ValueError(
+            "--max-delay shapes the flat channel; add --channel flat, or use --delay-spread"
+        )
+    mixed = (
+        members[0]
+        if len(members) == 1 and not options.weights
+        else Channel.mix(members, options.weights)
+    )
+    if options.timing_error is None and options.frequency_error is None:
+        return mixed
+    return mixed.with_errors(
+        timing=options.timing_error or 0, frequency=options.frequency_error or 0
+    )
+
+
+def motion(options: Namespace) -> str:
+    """The speed and carrier behind the Doppler shift, if that is where it came from."""
+    if options.doppler is not None:
+        return ""
+    speed, carrier = _speed_and_carrier(options)
+    return f"{speed * 3.6:.5g} km/h at {show(carrier, 'Hz')}"
+
+
+def _speed_and_carrier(options: Namespace) -> tuple[float, float]:
+    speed = _SPEED if options.speed is None else _checks.non_negative("--speed", options.speed)
+    carrier = (
+        _CARRIER if options.carrier is None else _checks.positive("--carrier", options.carrier)
+    )
+    return speed, carrier
+
+
+def _doppler(options: Namespace) -> float | None:
+    moving = (options.speed, options.carrier, options.wave_speed) != (None, None, None)
+    if options.doppler is not None and moving:
+        raise ValueError(
+            "--doppler takes the place of --speed and --carrier; give one or the other"
+        )
+    if not moving:
+        return (
+            None if options.doppler is None else _checks.non_negative("--doppler", options.doppler)
+        )
+    speed, carrier = _speed_and_carrier(options)
+    if options.wave_speed is None and carrier < 1e3:
+        raise ValueError(f"--carrier is {carrier:g} Hz; add its unit, such as {carrier:g}GHz")
+    wave = (
+        SPEED_OF_LIGHT
+        if options.wave_speed is None
+        else _checks.positive("--wave-speed", options.wave_speed)
+    )
+    return speed / wave * carrier
+
+
+def _named(name: str, options: Namespace, doppler: float | None) -> Channel:
+    fastest = _SPEED / SPEED_OF_LIGHT * _CARRIER if doppler is None else doppler
+    profile = _profiles.find(name)
+    if options.spectrum and (profile or name.lower() == "flat"):
+        raise ValueError(
+            f"--spectrum is for the taps of a file, but {name} has its own; leave it out"
+        )
+    if profile and _profiles.is_scalable(profile):
+        if options.delay_spread is None:
+            raise ValueError(f"{profile} needs its RMS delay spread; add --delay-spread 300ns")
+        return Channel.standard(profile, max_doppler=fastest, delay_spread=options.delay_spread)
+    if profile:
+        found = Channel.standard(profile, max_doppler=fastest)
+    elif name.lower() == "flat":
+        if options.max_delay is None:
+            raise ValueError("the flat channel needs its largest delay; add --max-delay 2us")
+        found = Channel.flat(options.max_delay, fastest)
+    elif Path(name).exists():
+        found = _from_file(name, options, doppler, fastest)
+    else:
+        raise ValueError(
+            f"--channel {name!r} is neither a file nor a profile; check the path, or choose one "
+            f"of {', '.join(_profiles.profiles())}, flat"
+        )
+    return _stretched(found, options.delay_spread)
+
+
+def _from_file(path: str, options: Namespace, doppler: float | None, fastest: float) -> Channel:
+    units = {role: getattr(options, f"{role}_unit") for role in ROLES}
+    columns = {role: getattr(options, f"{role}_column") for role in ROLES}
+    rows = read_points(
+        path, Hints(units, columns, options.decimal, options.encoding, options.sheet)
+    )
+    if rows.dopplers is not None:
+        paths = rows.channel(None, "jakes")
+        return (
+            paths if options.doppler is None and options.speed is None else _sped_up(paths, doppler)
+        )
+    if doppler is None:
+        warnings.warn(
+            f"{rows.name} has no Doppler column, so the default {show(fastest, 'Hz')} applies; "
+            "set it with --doppler, or --speed and --carrier",
+            stacklevel=1,
+        )
+    return rows.channel(fastest, options.spectrum or "jakes")
+
+
+def _sped_up(found: Channel, doppler: float | None) -> Channel:
+    if doppler is None or doppler == found.max_doppler:
+        return found
+    if found.max_doppler == 0:
+        raise ValueError(f"{found.name} has no Doppler to rescale; name the channel with --channel")
+    return found.scaled(doppler=doppler / found.max_doppler)
+
+
+def _stretched(found: Channel, spread: float | None) -> Channel:
+    if spread is None:
+        return found
+    if found.rms_delay_spread == 0:
+        raise ValueError(
+            f"{found.name} has one delay, which --delay-spread cannot stretch; leave it out"
+        )
+    return found.scaled(
+        delay=_checks.non_negative("--delay-spread", spread) / found.rms_delay_spread
+    )
