@@ -46,6 +46,12 @@ def test_errors_add_their_variances():
     assert (channel.mean_delay, channel.max_delay, channel.max_doppler) == (1, 5, 10)
 
 
+def test_scaling_leaves_the_receivers_errors_alone():
+    errors = {"timing": 3, "frequency": 6}
+    scaled = Channel.flat(1, 2).with_errors(**errors).scaled(delay=4, doppler=0)
+    assert scaled == Channel.flat(4, 0).with_errors(**errors)
+
+
 def test_order_repeats_and_level_do_not_matter():
     clean = Channel.from_taps([0, 1], [0, 0], max_doppler=1)
     messy = Channel.from_taps([1, 0, 5], [4000, 4000, -np.inf], max_doppler=1)

@@ -85,6 +85,30 @@ def test_save_evaluate_export_and_evaluate_the_export(command):
     assert own["sinr_db"] == pytest.approx(saved["sinr_db"], abs=1e-4)
 
 
+def test_a_saved_design_keeps_its_errors_apart_from_its_speed(command):
+    errors = "--frequency-error 500Hz --timing-error 1us"
+    saved = command(f"design --json {errors} -o e.npz")["sinr_db"]
+    for options in ("--speed 500km/h", errors, f"--channel VehA {errors}"):
+        assert command(f"evaluate e.npz --json {options}")["sinr_db"] == pytest.approx(saved)
+    assert command("evaluate e.npz --json --speed 0")["scenario"]["channel"]["max_doppler"] == 500
+    command("evaluate e.npz --carrier 28GHz", code=2)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "mat"])
+def test_exported_tables_can_be_evaluated(command, suffix):
+    saved = command(f"design --json {SMALL} --rx-taps 200 -o d.npz")
+    command(f"export d.npz t.{suffix}")
+    own = command(f"evaluate --json {SMALL} --tx t.{suffix} --rx-filter t.{suffix}")
+    assert own["sinr_db"] == pytest.approx(saved["sinr_db"], abs=1e-9)
+    command(f"evaluate {SMALL} --tx t.{suffix} --rx t.{suffix}", code=2)
+
+
+def test_an_output_never_replaces_an_input(command):
+    Path("site.txt").write_text("delay_ns,power_db\n0,0\n")
+    command("design --channel site.txt -o ./site.txt", code=2)
+    assert Path("site.txt").read_text() == "delay_ns,power_db\n0,0\n"
+
+
 def test_own_taps_as_text(command):
     np.savetxt("tx.txt", np.ones(640), header="taps")
     Path("rx.csv").write_text(",".join(["1"] * 512))
@@ -214,6 +238,11 @@ def test_without_matplotlib_tables_still_print(command, monkeypatch):
         ("design -o missing/d.npz", "folder"),
         ("design --plot d.xyz", "png"),
         ("design --leakage-beyond 0", "beyond"),
+        ("design -o p.png --plot p.png", "another output"),
+        ("design -o taps.mat", "wssus export"),
+        ("design --speed 30km/h --carrier 3500", "unit"),
+        ("design --delay-unit us", "channel file"),
+        ("design --unequalized", "--scheme oqam"),
         ("evaluate", "nothing to evaluate"),
         ("evaluate none.npz", "does not exist"),
         ("sweep", "nothing to sweep"),

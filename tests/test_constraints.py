@@ -129,6 +129,14 @@ def test_the_worst_case_design_beats_each_single_one_on_its_worst_channel(scheme
     assert wssus.leakage_db(scenario, found.pulses) <= options.get("max_leakage_db", 0)
 
 
+def test_the_worst_case_serves_channels_that_lie_far_apart():
+    channels = [Channel.from_taps([delay], [0], max_doppler=100) for delay in (0, 100e-6)]
+    scenario = standard(sample_rate=1.92e6, subcarriers=128, step=160, pulse_length=512, snr_db=30)
+    mixed = wssus.design(scenario.replace(channel=Channel.mix(channels))).pulses
+    floor = min(wssus.evaluate(scenario.replace(channel=c), mixed).sinr_db for c in channels)
+    assert wssus.design_worst_case(scenario, channels).score.sinr_db >= floor
+
+
 def test_a_mix_averages_the_powers(small_design):
     scores = [wssus.evaluate(small(channel), small_design.pulses) for channel in CHANNELS]
     mixed = wssus.evaluate(small(Channel.mix(CHANNELS, [5, 3, 2])), small_design.pulses)

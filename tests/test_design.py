@@ -112,6 +112,23 @@ def test_the_oqam_reference_row():
         )
 
 
+def test_a_long_echo_calls_for_complex_pulses_unless_told_otherwise():
+    echo = Channel.from_taps([0, 20e-6], [0, -3], max_doppler=500)
+    scenario = small(echo, sample_rate=1.92e6, subcarriers=128, step=137, pulse_length=512)
+    free, real = wssus.design(scenario), wssus.design(scenario, real=True)
+    assert free.score.sinr_db > 16.3 > 14.7 > real.score.sinr_db > 14.6
+    assert np.isrealobj(real.pulses.tx)
+    assert np.isrealobj(wssus.design(standard()).pulses.tx)
+
+
+@pytest.mark.parametrize("options", [{}, {"fixed_tx": "cp-ofdm"}, {"max_leakage_db": -40}], ids=str)
+@pytest.mark.parametrize("name", ["one-sided doppler", "sheared", "burst"])
+def test_real_holds_on_any_scenario(name, options):
+    pulses = wssus.design(small(**EDGES[name]), real=True, **options).pulses
+    assert np.isrealobj(pulses.tx)
+    assert np.isrealobj(pulses.rx)
+
+
 def test_slow_fading_gets_past_its_plateaus():
     """One start from the coarse grid stalls 0.19 dB below what a long descent reaches."""
     scenario = standard("EVA", 70, subcarriers=256, step=288, pulse_length=1024)

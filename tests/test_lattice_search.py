@@ -52,3 +52,12 @@ def test_other_scenarios_keep_their_density(scenario):
         scenario.step / scenario.subcarriers
     }
     assert sinrs(ranked)[0] >= wssus.design(scenario).score.sinr_db
+
+
+def test_lattices_that_cannot_meet_a_limit_are_left_out():
+    scenario = small(pulse_length=80, subcarriers=64, step=80)
+    options = {"max_leakage_db": -60, "leakage_beyond": 2, "shears": [0], "power_of_two": True}
+    ranked = wssus.search_lattice(scenario.replace(pulse_length=256), max_latency=80, **options)
+    assert max(d.scenario.subcarriers for d in ranked) <= 32
+    with pytest.raises(ValueError, match="best possible"):
+        wssus.search_lattice(scenario, **options | {"leakage_beyond": 0.5})

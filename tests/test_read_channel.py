@@ -115,6 +115,9 @@ def test_a_doppler_column_gives_paths(read):
     text = "doppler_kHz,delay_ns,power_db\n0.005,0,0\n-0.02,310,-1.5\n0.04,1090,-10"
     assert_same(read(text, max_doppler=None), PATHS)
     assert_same(read(text, doppler_column="none"), TAPS)
+    for header in ("f_D (kHz)", "Frequency shift [kHz]"):
+        assert_same(read(text.replace("doppler_kHz", header), max_doppler=None), PATHS)
+    assert_same(read(text.replace("doppler_kHz", "Doppler bandwidth (kHz)")), TAPS)
 
 
 @pytest.mark.parametrize(
@@ -151,6 +154,18 @@ def test_a_doppler_column_gives_paths(read):
         (CLEAN.replace("310", "#DIV/0!"), "line 3", None),
         (CLEAN.replace("310", "#N/A"), "line 3", None),
         ("delay_ns,power_db,doppler_mhz\n0,0,3", "doppler_unit", None),
+        *(
+            (MICRO.replace("µs", unit), "delay_unit", {"delay_unit": "us"})
+            for unit in ("µ s", "$\\mu$s", "?s", "micro seconds", "1e-6 s", "T_s", "x1000 ns")
+        ),
+        (CLEAN.replace("power_db", "Power loss (dB)"), "loss", None),
+        (CLEAN.replace("power_db", "Power (-dB)"), "loss", None),
+        (CLEAN.replace("power_db", "AveragePathGains"), "no power column", {"power_unit": "dB"}),
+        ("delay_ns,power_db,Doppler (Hz),Doppler spectrum\n0,0,70,Jakes", "width", None),
+        (CLEAN + "# delay_us,power_db\n5,0", "second table", None),
+        ("delay_ns\tpower_db\n0\t0\n1.090\t-10", "decimal", None),
+        ("delay_us,power_db,note\n0,0\n0,31,-1", "line 3", None),
+        ("tap,delay_ns,power_db\n1,0,0\nMean,340,-3.3", "summary", None),
         (CLEAN + CLEAN, "line 5", None),
         (CLEAN.replace("power_db", "power_linear"), "decibels", None),
         (CLEAN.replace("delay_ns", "delay_samples"), "delay_unit", None),
@@ -192,6 +207,8 @@ def test_workbooks(read):
         [None, 1090, -10],
     ]
     assert_same(read(workbook(notes=[["hello"]], taps=rows), "taps.xlsx"), TAPS)
+    with pytest.raises(ValueError, match="line 8"):
+        read(workbook(taps=[*rows, [None, "=B7*2", "=C7-3"]]), "taps.xlsx")
     with pytest.raises(ValueError, match="--sheet"):
         read(workbook(a=rows, b=rows), "taps.xlsx")
     assert_same(read(workbook(a=rows[:4], b=rows), "taps.xlsx", sheet="b"), TAPS)

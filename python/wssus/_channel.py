@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from . import _checks, _profiles
 from ._arrays import Reals
 from ._cluster import Cluster, delay_moments, doppler_moments
-from ._spectra import KINDS, Spectrum
+from ._spectra import ERROR, KINDS, Spectrum
 from ._units import show
 
 _LINE_OF_SIGHT_DOPPLER = 0.7  # of the maximum, as in 3GPP TR 38.901
@@ -188,7 +188,7 @@ class Channel:
     def with_errors(self, *, timing: float = 0.0, frequency: float = 0.0) -> "Channel":
         """Folds in uniform errors of ±``timing`` (s) and ±``frequency`` (Hz) at the receiver."""
         timing = _checks.non_negative("timing", timing)
-        offset = Spectrum("flat", _checks.non_negative("frequency", frequency))
+        offset = Spectrum(ERROR, _checks.non_negative("frequency", frequency))
         clusters = [
             replace(
                 c, spectra=(*c.spectra, offset), delay_ranges=(*c.delay_ranges, (-timing, timing))
@@ -198,9 +198,13 @@ class Channel:
         return _assemble(clusters, self.name)
 
     def scaled(self, *, delay: float = 1.0, doppler: float = 1.0) -> "Channel":
-        """The same shape, with all delays and Doppler shifts multiplied by these factors."""
+        """Delays and Doppler shifts times these factors. The receiver's errors stay as they are."""
         factors = _checks.non_negative("delay", delay), _checks.non_negative("doppler", doppler)
-        return _assemble([cluster.scaled(*factors) for cluster in self._clusters], self.name)
+        clusters = [c.without_errors().scaled(*factors).with_errors_of(c) for c in self._clusters]
+        return _assemble(clusters, self.name)
+
+    def _without_errors(self, **which: bool) -> "Channel":
+        return Channel(tuple(c.without_errors(**which) for c in self._clusters), self.name)
 
     @property
     def mean_delay(self) -> float:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ._arrays import Reals
-from ._spectra import Spectrum
+from ._spectra import ERROR, Spectrum
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class Cluster:
     dopplers: Reals
     powers: Reals
     spectra: tuple[Spectrum, ...] = ()  # each is convolved with the points
-    delay_ranges: tuple[tuple[float, float], ...] = ()  # so is each uniform (low, high)
+    delay_ranges: tuple[tuple[float, float], ...] = ()  # so is each; an error's starts below zero
     line_of_sight: bool = False  # a constant amplitude instead of Rayleigh fading
 
     def merged(self) -> "Cluster":
@@ -45,6 +45,20 @@ class Cluster:
             dopplers=self.dopplers * doppler,
             spectra=tuple(Spectrum(kind, width * doppler) for kind, width in self.spectra),
             delay_ranges=tuple((low * delay, high * delay) for low, high in self.delay_ranges),
+        )
+
+    def without_errors(self, *, timing: bool = True, frequency: bool = True) -> "Cluster":
+        return replace(
+            self,
+            spectra=tuple(s for s in self.spectra if not (frequency and s.kind == ERROR)),
+            delay_ranges=tuple(r for r in self.delay_ranges if not (timing and r[0] < 0)),
+        )
+
+    def with_errors_of(self, other: "Cluster") -> "Cluster":
+        return replace(
+            self,
+            spectra=(*self.spectra, *(s for s in other.spectra if s.kind == ERROR)),
+            delay_ranges=(*self.delay_ranges, *(r for r in other.delay_ranges if r[0] < 0)),
         )
 
     def key(self) -> tuple[object, ...]:

@@ -20,7 +20,7 @@ from ._scenario import Scenario
 from ._score import LEAKAGE_BEYOND, normalized, score
 
 _ALTERNATING = ("delta", "start")
-_LIMITS = ("max_leakage_db", "fixed_tx", "fixed_rx")
+_LIMITS = ("max_leakage_db", "fixed_tx", "fixed_rx", "real")
 _SHAPE_OPTIONS = {"wola": ("rolloff",), "rrc": ("rolloff",), "phydyas": ("overlap",)}
 
 # Each method, with the options that it takes beside the general ones.
@@ -55,6 +55,7 @@ def design(
     fixed_rx: ArrayLike | None = None,
     tx_length: int | None = None,
     rx_length: int | None = None,
+    real: bool = False,
     rolloff: float | None = None,
     overlap: int | None = None,
     progress: Callable[[float], None] | None = None,
@@ -68,7 +69,8 @@ def design(
     ``iterations`` caps each run of an iterative method, ``start`` is its first pair, and ``delta``
     is the paper's δ on the linear SINR or gain. "best" can keep the tx energy outside
     ±``leakage_beyond`` subcarrier spacings to ``max_leakage_db``, and can hold ``fixed_tx`` or
-    ``fixed_rx``: taps, or the name of a baseline. ``tx_length`` and ``rx_length`` replace the
+    ``fixed_rx``: taps, or the name of a baseline. With ``real`` its pulses stay real on any
+    channel. ``tx_length`` and ``rx_length`` replace the
     scenario's pulse length. ``rolloff`` (0 to 1) shapes "rrc" and "wola", and ``overlap`` is the K
     of "phydyas". ``progress`` receives the objective after each iteration.
     """
@@ -82,6 +84,7 @@ def design(
         "fixed_rx": fixed_rx,
         "tx_length": tx_length,
         "rx_length": rx_length,
+        "real": real,
         "rolloff": rolloff,
         "overlap": overlap,
         "progress": progress,
@@ -115,7 +118,11 @@ def checked_method(method: str, options: dict[str, Any]) -> str:
     method = _checks.choice("method", method, _METHODS)
     general = ("iterations", "leakage_beyond", "tx_length", "rx_length", "progress")
     for name, value in options.items():
-        if value is not None and name not in (*general, *_METHODS[method][1]):
+        if (
+            value is not None
+            and value is not False
+            and name not in (*general, *_METHODS[method][1])
+        ):
             takers = [other for other, (_, taken) in _METHODS.items() if name in taken]
             remedy = f"use it with {', '.join(takers)}" if takers else "see help(wssus.design)"
             raise ValueError(f"method '{method}' has no option {name}; leave it out, or {remedy}")
@@ -150,15 +157,16 @@ def _task(scenarios: list[Scenario], options: dict[str, Any]) -> Task:
 
     if "fixed_tx" in options and "fixed_rx" in options:
         raise ValueError("fixed_tx and fixed_rx leave nothing to design; use evaluate instead")
+    real = bool(option("real", _checks.flag)) or scenario.scheme == "oqam"
     fixed_tx, fixed_rx = (
-        _fixed(scenario, side, options.get(f"fixed_{side}")) for side in ("tx", "rx")
+        _fixed(scenario, side, options.get(f"fixed_{side}"), real) for side in ("tx", "rx")
     )
     problem = Problem.of(
         scenario,
         _length(scenario, "tx", option("tx_length", _checks.whole), fixed_tx),
         _length(scenario, "rx", option("rx_length", _checks.whole), fixed_rx),
     )
-    problem = replace(problem, channels=tuple(each._sampled for each in scenarios))
+    problem = replace(problem, channels=tuple(each._sampled for each in scenarios), keep_real=real)
 
     rolloff = option("rolloff", _checks.non_negative)
     if rolloff is not None and rolloff > 1:
@@ -183,20 +191,20 @@ def _task(scenarios: list[Scenario], options: dict[str, Any]) -> Task:
     )
 
 
-def _own_pulse(name: str, taps: ArrayLike, oqam: bool) -> Samples:
+def _own_pulse(name: str, taps: ArrayLike, real: bool) -> Samples:
     pulse = _checks.pulse(name, taps)
     if pulse.dtype.kind == "c" and not pulse.imag.any():
         pulse = pulse.real
-    if oqam and pulse.dtype.kind == "c":
-        raise ValueError(f"{name} is complex; OQAM designs need real pulses")
+    if real and pulse.dtype.kind == "c":
+        raise ValueError(f"{name} is complex; OQAM and real=True need real pulses")
     return unit(pulse)
 
 
-def _fixed(scenario: Scenario, side: str, given: ArrayLike | None) -> Samples | None:
+def _fixed(scenario: Scenario, side: str, given: ArrayLike | None, real: bool) -> Samples | None:
     if isinstance(given, str):
         name = _checks.choice(f"fixed_{side}", given, classical.BASELINES)
         given = getattr(design(scenario, name).pulses, side)
-    return None if given is None else _own_pulse(f"fixed_{side}", given, scenario.scheme == "oqam")
+    return None if given is None else _own_pulse(f"fixed_{side}", given, real)
 
 
 def _length(scenario: Scenario, side: str, given: int | None, fixed: Samples | None) -> int:
@@ -224,8 +232,8 @@ def _start(
         )
     pair = placement.filled(problem, pair)
     pair = pair._replace(
-        tx=_own_pulse("start.tx", pair.tx, problem.oqam) if fixed_tx is None else fixed_tx,
-        rx=_own_pulse("start.rx", pair.rx, problem.oqam) if fixed_rx is None else fixed_rx,
+        tx=_own_pulse("start.tx", pair.tx, problem.keep_real) if fixed_tx is None else fixed_tx,
+        rx=_own_pulse("start.rx", pair.rx, problem.keep_real) if fixed_rx is None else fixed_rx,
     )
     if problem.sinr(pair) < 1e-30:
         raise ValueError(

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from . import _checks, rules
+from ._arrays import Integers
 from ._design import design
+from ._methods.task import NotDefinedError
 from ._result import Design
 from ._scenario import Scenario
 
@@ -32,13 +34,16 @@ def search_lattice(
     search starts from the scaling rule's number of subcarriers and from the scenario's own, and
     climbs up to four octaves away. ``shears`` defaults to 0, 0.5 and the scenario's for QAM.
     ``max_latency`` (s) caps the pulse's duration, which must still hold one symbol. ``options`` go
-    to ``design``, and ``progress`` receives each design.
+    to ``design``; a lattice that cannot meet them is left out. ``progress`` receives each design.
     """
     _checks.instance("scenario", scenario, Scenario)
     if scenario.burst:
         raise ValueError(
             "the scenario has a burst, whose subcarriers belong to one lattice; leave it out"
         )
+    for name in ("start", "tx_length", "rx_length", "fixed_tx", "fixed_rx"):
+        if not isinstance(options.get(name), str | None):
+            raise ValueError(f"{name} is in samples of one lattice; leave it out of a search")
     if shears is None:
         shears = sorted({0.0, 0.5, scenario.shear}) if scenario.scheme == "qam" else [0.0]
     slopes = list(dict.fromkeys(_checks.reals("shears", list(shears)).tolist()))
@@ -52,12 +57,17 @@ def search_lattice(
         return int(counts[np.argmin(np.abs(np.log(counts / target)))])
 
     found: dict[int, list[Design]] = {}
+    refusals: list[ValueError] = []
 
     def sinr_db(count: int) -> float:
         if count not in found:
             found[count] = []
             for variant in _variants(scenario, count, slopes, longest):
-                found[count].append(design(variant, **options))
+                try:
+                    found[count].append(design(variant, **options))
+                except NotDefinedError as refusal:
+                    refusals.append(refusal)
+                    continue
                 if progress:
                     progress(found[count][-1])
         return max((each.score.sinr_db for each in found[count]), default=-math.inf)
@@ -75,6 +85,8 @@ def search_lattice(
         else:
             octaves /= 2
     ranked = sorted((d for each in found.values() for d in each), key=lambda d: -d.score.sinr_db)
+    if not ranked and refusals:
+        raise refusals[0]
     if not ranked:
         raise ValueError(f"no shear of {slopes} closes on the cyclic axis; include 0 in shears")
     return ranked
@@ -92,7 +104,7 @@ def _rule(scenario: Scenario) -> float:
     )
 
 
-def _allowed_counts(scenario: Scenario, longest: int, power_of_two: bool) -> Any:
+def _allowed_counts(scenario: Scenario, longest: int, power_of_two: bool) -> Integers:
     """The subcarrier counts that keep the efficiency exactly."""
     common = math.gcd(scenario.step, scenario.subcarriers)
     least, least_step = scenario.subcarriers // common, scenario.step // common

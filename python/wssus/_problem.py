@@ -40,6 +40,7 @@ class Problem:
     equalized: bool
     cyclic: bool
     burst: Burst | None
+    keep_real: bool = False
 
     @classmethod
     def of(
@@ -107,9 +108,11 @@ class Problem:
 
     @property
     def real_pulses(self) -> bool:
-        """Whether designs are real: OQAM demands it, and symmetry in frequency allows it."""
-        if self.oqam or self.burst is None:
-            return self.oqam or self.real_arithmetic
+        """Whether designs start real: by demand, for OQAM, or by symmetry in frequency."""
+        if self.oqam or self.keep_real:
+            return True
+        if self.burst is None:
+            return self.real_arithmetic
         around = self._burst_subcarriers(self.burst)
         return self.real_arithmetic and set(around) == set(-around % self.subcarriers)
 

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from ._arrays import Reals
 from ._channel import Channel
 from ._checks import MAX_ENTRIES, MAX_TAPS
 from ._cluster import Cluster, Moments, delay_moments, doppler_moments
+from ._spectra import Spectrum
 
 _MAX_PATHS = 2**23
 _MAX_LINES = 2**14  # for one spectrum; its quadrature costs their square
@@ -73,6 +75,11 @@ class SampledChannel:
             )
             clusters.append(shared.merged())
         return SampledChannel(tuple(clusters))
+
+
+def mean_channel(channels: Sequence[SampledChannel]) -> SampledChannel:
+    clusters = (cluster for channel in channels for cluster in channel.clusters)
+    return SampledChannel(tuple(replace(c, powers=c.powers / len(channels)) for c in clusters))
 
 
 def sample(channel: Channel, sample_rate: float, cyclic_length: int | None) -> SampledChannel:
@@ -172,7 +179,7 @@ def _on_doppler_grid(cluster: Cluster, length: int, sample_rate: float) -> Clust
 
     cluster = replace(cluster, dopplers=bins(cluster.dopplers))
     for kind, width in cluster.spectra:
-        if kind != "flat":
+        if not Spectrum(kind, width).is_flat:
             below = math.floor(width * length) * spacing
             raise ValueError(
                 f"a {kind} Doppler spectrum of {width * sample_rate:g} Hz does not lie on the "

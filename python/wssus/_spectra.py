@@ -8,6 +8,7 @@ import numpy as np
 from ._arrays import Reals
 
 KINDS = ("jakes", "flat", "gaussian")
+ERROR = "error"  # flat too, but from the receiver's oscillator and not from motion
 
 _GAUSSIAN_TAIL = 8.6  # standard deviations, beyond which the density is below 1e-16
 
@@ -19,8 +20,12 @@ class Spectrum(NamedTuple):
     width: float
 
     @property
+    def is_flat(self) -> bool:
+        return self.kind in ("flat", ERROR)
+
+    @property
     def variance(self) -> float:
-        return self.width**2 / (3 if self.kind == "flat" else 2)
+        return self.width**2 / (3 if self.is_flat else 2)
 
     def node_count(self, lag: int) -> int:
         """An even number of lines that give the correlation to rounding, up to ``lag``."""
@@ -36,7 +41,7 @@ class Spectrum(NamedTuple):
         middles = np.arange(half) + 0.5
         if self.kind == "jakes":
             nodes, weights = np.cos(np.pi * middles / (2 * half)), np.ones(half)
-        elif self.kind == "flat":
+        elif self.is_flat:
             nodes, weights = (part[half:] for part in _gauss_legendre(2 * half))
         else:
             nodes = middles * self._gaussian_spacing(lag) / math.sqrt(2)
@@ -48,7 +53,7 @@ class Spectrum(NamedTuple):
         """The frequencies below which these shares of the power lie."""
         if self.kind == "jakes":
             return -self.width * np.cos(np.pi * shares)
-        if self.kind == "flat":
+        if self.is_flat:
             return self.width * (2 * shares - 1)
         from scipy.special import ndtri
 

@@ -17,11 +17,17 @@ _CARRIER = 2.5e9
 def channel(options: Namespace, base: Channel | None = None) -> Channel:
     """With a ``base`` and no --channel, the options rescale the base."""
     doppler = _doppler(options)
+    if base is not None and options.speed is None and (options.carrier or options.wave_speed):
+        raise ValueError("a saved design holds a Doppler shift and no speed; add --speed")
+    _check_file_options(options)
     if options.channel is None and base is not None:
+        base = base._without_errors(
+            timing=options.timing_error is not None, frequency=options.frequency_error is not None
+        )
         members = [_stretched(_sped_up(base, doppler), options.delay_spread)]
     else:
         if doppler is None and base is not None:
-            doppler = base.max_doppler
+            doppler = base._without_errors().max_doppler
         members = [_named(name, options, doppler) for name in options.channel or ["VehA"]]
     if options.max_delay is not None and "flat" not in map(str.lower, options.channel or []):
         raise ValueError(
@@ -66,8 +72,11 @@ def _doppler(options: Namespace) -> float | None:
             None if options.doppler is None else _checks.non_negative("--doppler", options.doppler)
         )
     speed, carrier = _speed_and_carrier(options)
-    if options.wave_speed is None and carrier < 1e3:
-        raise ValueError(f"--carrier is {carrier:g} Hz; add its unit, such as {carrier:g}GHz")
+    if options.wave_speed is None and carrier < 1e5:
+        raise ValueError(
+            f"--carrier is {carrier:g} Hz; add its unit, such as 3.5GHz, or for sound add "
+            "--wave-speed 1500m/s"
+        )
     wave = (
         SPEED_OF_LIGHT
         if options.wave_speed is None
@@ -76,13 +85,20 @@ def _doppler(options: Namespace) -> float | None:
     return speed / wave * carrier
 
 
+def _check_file_options(options: Namespace) -> None:
+    names = options.channel or []
+    if any(not _profiles.find(name) and name.lower() != "flat" for name in names):
+        return
+    per_role = (f"{role}_{part}" for role in ROLES for part in ("column", "unit"))
+    for name in ("spectrum", "decimal", "encoding", "sheet", *per_role):
+        if getattr(options, name) is not None:
+            flag = name.replace("_", "-")
+            raise ValueError(f"--{flag} is for a channel file; give one with --channel")
+
+
 def _named(name: str, options: Namespace, doppler: float | None) -> Channel:
     fastest = _SPEED / SPEED_OF_LIGHT * _CARRIER if doppler is None else doppler
     profile = _profiles.find(name)
-    if options.spectrum and (profile or name.lower() == "flat"):
-        raise ValueError(
-            f"--spectrum is for the taps of a file, but {name} has its own; leave it out"
-        )
     if profile and _profiles.is_scalable(profile):
         if options.delay_spread is None:
             raise ValueError(f"{profile} needs its RMS delay spread; add --delay-spread 300ns")
@@ -110,13 +126,19 @@ def _from_file(path: str, options: Namespace, doppler: float | None, fastest: fl
         path, Hints(units, columns, options.decimal, options.encoding, options.sheet)
     )
     if rows.dopplers is not None:
+        if options.spectrum or (options.speed is None and (options.carrier or options.wave_speed)):
+            raise ValueError(
+                f"{rows.name} has its own Doppler shifts; leave out --spectrum and --carrier, "
+                "rescale them with --speed, or add --doppler-column none"
+            )
         paths = rows.channel(None, "jakes")
         return (
             paths if options.doppler is None and options.speed is None else _sped_up(paths, doppler)
         )
     if doppler is None:
         warnings.warn(
-            f"{rows.name} has no Doppler column, so the default {show(fastest, 'Hz')} applies; "
+            f"{rows.name} has no Doppler column that holds shifts, so the default "
+            f"{show(fastest, 'Hz')} applies; "
             "set it with --doppler, or --speed and --carrier",
             stacklevel=1,
         )
@@ -124,20 +146,20 @@ def _from_file(path: str, options: Namespace, doppler: float | None, fastest: fl
 
 
 def _sped_up(found: Channel, doppler: float | None) -> Channel:
-    if doppler is None or doppler == found.max_doppler:
+    own = found._without_errors().max_doppler
+    if doppler is None or doppler == own:
         return found
-    if found.max_doppler == 0:
+    if own == 0:
         raise ValueError(f"{found.name} has no Doppler to rescale; name the channel with --channel")
-    return found.scaled(doppler=doppler / found.max_doppler)
+    return found.scaled(doppler=doppler / own)
 
 
 def _stretched(found: Channel, spread: float | None) -> Channel:
     if spread is None:
         return found
-    if found.rms_delay_spread == 0:
+    own = found._without_errors().rms_delay_spread
+    if own == 0:
         raise ValueError(
             f"{found.name} has one delay, which --delay-spread cannot stretch; leave it out"
         )
-    return found.scaled(
-        delay=_checks.non_negative("--delay-spread", spread) / found.rms_delay_spread
-    )
+    return found.scaled(delay=_checks.non_negative("--delay-spread", spread) / own)

@@ -10,17 +10,19 @@ from typing import Any
 
 import wssus
 
-from .._figures import check_plot_path, save_figure
-from .._files.access import check_writable
+from .. import _checks
+from .._figures import save_figure
 from .._result import Design
 from .._scenario import Scenario
 from .._units import show
 from . import channels, output, pulses, scenarios
+from .paths import check_outputs
 
 _FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
 
 
 def design(options: Namespace) -> None:
+    check_outputs(options, saves_design=True)
     points = scenarios.points(options)
     if options.worst_case:
         if options.weights or options.method != "best":
@@ -34,9 +36,7 @@ def design(options: Namespace) -> None:
         )
     cases = [scenarios.scenario(point) for point in points]
     arguments = pulses.design_arguments(options)
-    _check_report(options, cases[0])
-    if options.output:
-        check_writable(options.output)
+    _check_mismatch(options, cases[0])
 
     with output.progress("designing") as report:
         if options.worst_case:
@@ -57,23 +57,24 @@ def design(options: Namespace) -> None:
 
 
 def evaluate(options: Namespace) -> None:
+    check_outputs(options)
     result = pulses.given_design(options)
     if result is None:
         raise ValueError("there is nothing to evaluate; give a saved design, or taps with --tx")
-    _check_report(options, result.scenario)
+    _check_mismatch(options, result.scenario)
     _report(options, result, "" if options.speed is None else channels.motion(options), [])
 
 
 def export(options: Namespace) -> None:
+    check_outputs(options)
     saved = Design.load(options.design)
-    if Path(options.output).resolve() == Path(options.design).resolve():
-        raise ValueError(
-            f"the export would overwrite the design {options.design}; choose another name"
-        )
+    beyond = _checks.positive("--leakage-beyond", options.leakage_beyond)
     done = wssus.export(
         saved, options.output, file_format=options.format, bits=options.bits, name=options.name
     )
-    leakages = [wssus.leakage_db(saved.scenario, pair) for pair in (done.pulses, saved.pulses)]
+    leakages = [
+        wssus.leakage_db(saved.scenario, pair, beyond) for pair in (done.pulses, saved.pulses)
+    ]
     if options.json:
         files = [str(file) for file in done.files]
         output.print_json(
@@ -90,12 +91,10 @@ def export(options: Namespace) -> None:
         f"SINR {done.score.sinr_db:.3f} dB; rounding the taps costs "
         f"{round(done.loss_db, 4) + 0:.4f} dB"
     )
-    print(f"Leakage {leakages[0]:.2f} dB; before rounding {leakages[1]:.2f} dB")
+    print(f"Leakage beyond +/-{beyond:g} spacings {leakages[0]:.2f} dB, from {leakages[1]:.2f} dB")
 
 
-def _check_report(options: Namespace, scenario: Scenario) -> None:
-    if options.plot:
-        check_plot_path(options.plot)
+def _check_mismatch(options: Namespace, scenario: Scenario) -> None:
     if options.mismatch and scenario.cyclic:
         raise ValueError("--mismatch moves Doppler shifts off the cyclic grid; leave out --cyclic")
 

@@ -9,11 +9,11 @@ from pathlib import Path
 
 import wssus
 
-from .._figures import check_plot_path, new_figure, save_figure
-from .._files.access import check_writable
+from .._figures import new_figure, save_figure
 from .._scenario import Scenario
 from .._units import show
 from . import output, pulses, scenarios
+from .paths import check_outputs
 
 _AXIS_NAMES = {
     "speed": "speed",
@@ -25,8 +25,7 @@ _AXIS_NAMES = {
 
 def tradeoff(options: Namespace) -> None:
     scenario, beyond = scenarios.scenario(options), options.leakage_beyond
-    if options.plot:
-        check_plot_path(options.plot)
+    check_outputs(options)
     designs = {}
     with output.progress("designing") as report:
         for limit in sorted({*options.limits}):  # the deepest first, as it may be refused
@@ -61,8 +60,7 @@ def tradeoff(options: Namespace) -> None:
 
 def lattice(options: Namespace) -> None:
     scenario, beyond = scenarios.scenario(options), options.leakage_beyond
-    if options.output:
-        check_writable(options.output)
+    check_outputs(options, saves_design=True)
     with output.progress("lattices") as report:
         ranked = wssus.search_lattice(
             scenario,

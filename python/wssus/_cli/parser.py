@@ -157,6 +157,7 @@ def _method_options(parser: argparse.ArgumentParser, *, limit: bool = True) -> N
     )
     add("--fixed-rx", metavar="NAME|FILE", help="design the transmitter only")
     add("--rx-taps", type=int, metavar="L", help="the receiver's length, if not --taps")
+    add("--real", action="store_true", help="keep the taps real on any channel")
     add("--rolloff", type=float, help="of rrc and wola, from 0 to 1")
     add("--overlap", type=int, metavar="K", help="of phydyas, from 2 to 4")
 
@@ -166,7 +167,7 @@ def _pulse_options(parser: argparse.ArgumentParser) -> None:
         "design", nargs="?", help="a saved design; other options change its scenario"
     )
     add = parser.add_argument_group(
-        "your own taps (.npy, .f32, .c64, or text with one on each line)"
+        "your own taps (.npy, .mat, .f32, .c64, or text with one on each line)"
     ).add_argument
     add("--tx", metavar="FILE", help="the tx pulse")
     add("--rx", metavar="FILE", help="the rx pulse, not reversed (default: the tx pulse)")
@@ -258,6 +259,9 @@ def build() -> argparse.ArgumentParser:
         "--bits",
         type=int,
         help="the word length, from 2 to 32 (default: floating point; 16 for coe)",
+    )
+    sub.add_argument(
+        "--leakage-beyond", type=float, default=4.0, metavar="SPACINGS", help="default: 4"
     )
     sub.add_argument("--name", default="wssus", help="labels the taps and prefixes the C names")
 

@@ -26,6 +26,7 @@ def design_arguments(options: Namespace) -> dict[str, Any]:
         "fixed_tx": _fixed(options.fixed_tx, "tx"),
         "fixed_rx": _fixed(options.fixed_rx, "rx"),
         "rx_length": options.rx_taps,
+        "real": options.real,
         "rolloff": options.rolloff,
         "overlap": options.overlap,
     }
@@ -49,11 +50,11 @@ def given_design(options: Namespace) -> Design | None:
     if options.tx is None:
         return None
 
-    tx = rx = read_taps(options.tx)
+    tx = rx = read_taps(options.tx, "tx")
     if options.rx is not None:
-        rx = read_taps(options.rx)
+        rx = read_taps(options.rx, "rx")
     if options.rx_filter is not None:
-        rx = read_taps(options.rx_filter)[::-1].conj()
+        rx = read_taps(options.rx_filter, "rx", as_filter=True)
     scenario = scenarios.scenario(options)
     pair = PulsePair(tx, rx, options.rx_offset or 0, options.center)
     check_fit(scenario, pair)
@@ -79,4 +80,4 @@ def _fixed(source: str | None, side: str) -> str | Samples | None:
             f"--fixed-{side} {source!r} is neither a file nor a baseline; check the path, or "
             f"choose one of {', '.join(BASELINES)}"
         )
-    return read_taps(source)
+    return read_taps(source, side)

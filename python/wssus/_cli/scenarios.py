@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import warnings
 from argparse import Namespace
 from typing import Any
 
@@ -36,6 +37,8 @@ def scenario(options: Namespace, base: Scenario | None = None) -> Scenario:
         return option if option is not None else getattr(base, name) if base else default
 
     scheme = given(options.scheme, "scheme", "qam")
+    if options.unequalized and scheme != "oqam":
+        raise ValueError("--unequalized selects a score of OQAM; add --scheme oqam")
     count = _checks.whole("--subcarriers", _subcarriers(options, base))
     rate = given(options.sample_rate, "sample_rate", 7.68e6)
     if options.spacing is not None and options.sample_rate is None:
@@ -45,7 +48,7 @@ def scenario(options: Namespace, base: Scenario | None = None) -> Scenario:
         step = base.step
     if step is None and scheme == "qam":
         step = count + count // 4
-    return Scenario(
+    found = Scenario(
         channel(options, base.channel if base else None),
         sample_rate=rate,
         subcarriers=count,
@@ -58,6 +61,12 @@ def scenario(options: Namespace, base: Scenario | None = None) -> Scenario:
         equalized=given(options.unequalized and False, "equalized", True),
         burst=given(_burst(options, count), "burst", None),
     )
+    if found.channel.rms_delay_spread * rate > found.pulse_length:
+        warnings.warn(
+            "the delay spread is longer than the pulses; check --sample-rate and the delays' unit",
+            stacklevel=1,
+        )
+    return found
 
 
 def _subcarriers(options: Namespace, base: Scenario | None) -> float:

@@ -5,13 +5,13 @@ from dataclasses import asdict
 
 import wssus
 
-from .._figures import check_plot_path, new_figure, save_figure
+from .._figures import new_figure, save_figure
 from . import output, pulses, scenarios
+from .paths import check_outputs
 
 
 def simulate(options: Namespace) -> None:
-    if options.plot:
-        check_plot_path(options.plot)
+    check_outputs(options)
     result = pulses.given_design(options)
     if result is None:
         with output.progress("designing") as report:

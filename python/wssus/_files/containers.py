@@ -21,11 +21,19 @@ def read_sheets(path: PathLike, content: bytes) -> dict[str, list[Row]]:
 
     with decoding(path, "an .xlsx workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        results, formulas = (
+            openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
+            for data_only in (True, False)
+        )
         sheets = {}
-        for sheet in book.worksheets:
+        for sheet, written in zip(results.worksheets, formulas.worksheets, strict=True):
             sheet.reset_dimensions()  # some writers state them wrongly
-            rows = [[_cell(value) for value in row] for row in sheet.iter_rows(values_only=True)]
+            written.reset_dimensions()
+            # A formula that was never computed has no result, and must not pass for a blank.
+            rows = [
+                [_cell(text if value is None else value) for value, text in zip(*row, strict=True)]
+                for row in zip(sheet.values, written.values, strict=True)
+            ]
             sheets[sheet.title] = [
                 Row(line, cells, bool(COMMENT.match(str(cells[0]))))
                 for line, cells in enumerate(rows, 1)

@@ -16,7 +16,7 @@ from .._pulses import PulsePair, check_fit
 from .._result import Design
 from .._scenario import Burst, Scenario
 from .._score import Score
-from .._spectra import KINDS, Spectrum
+from .._spectra import ERROR, KINDS, Spectrum
 from .access import PathLike, as_path, decoding, read_bytes, write_files
 
 _FORMAT = "wssus-design"
@@ -119,7 +119,9 @@ def _decode_scenario(details: dict[str, Any], arrays: Arrays) -> Scenario:
     for index, entry in enumerate(details["channel"]["clusters"]):
         delays, dopplers, powers = _checks.reals("paths", arrays[f"paths_{index}"], ndim=2).T.copy()
         spectra = tuple(
-            Spectrum(_checks.choice("spectrum", kind, KINDS), _checks.positive("width", width))
+            Spectrum(
+                _checks.choice("spectrum", kind, (*KINDS, ERROR)), _checks.positive("width", width)
+            )
             for kind, width in entry["spectra"]
         )
         ranges = tuple((low, high) for low, high in entry["delay_ranges"])

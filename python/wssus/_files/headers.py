@@ -12,13 +12,18 @@ ROLES = ("delay", "power", "doppler")
 _NAMES = {
     "delay": {"delay", "delays", "tau", "taus", "τ"},
     "power": {"power", "powers", "pwr", "pdp", "pow"},
-    "doppler": {"doppler", "dopplers", "nu", "ν", "fd"},
+    "doppler": {"doppler", "dopplers", "nu", "ν", "fd", "shift"},
 }
 # A gain or a level in decibels is the same number for amplitude and power; a linear one is not.
 _DECIBEL_NAMES = {"gain", "gains", "level", "amplitude", "magnitude"}
 # These mark a column about the quantity, not of it.
 _ABOUT = {"spread", "rms", "max", "maximum", "std", "error", "noise", "spectrum", "index", "total"}
-_ABOUT |= {"type", "tx", "transmit", "bin", "id", "floor", "model", "shape"}
+_ABOUT |= {"type", "tx", "transmit", "bin", "id", "floor", "model", "shape", "width", "bandwidth"}
+# These scale or hide a unit, as in "x10 ns", "micro seconds" or a µ that an encoding lost.
+_BLURRED = re.compile(
+    r"[\d?$\\*×^\ufffd]|(?<![a-z])(?:[umnpkt]|mu|micro|milli|nano|pico|kilo|mega)(?![a-z])", re.I
+)
+_NEGATED = re.compile(r"loss|attenuation|[(\[]\s*-\s*db", re.I)
 _DECIBELS = {"db", "dbm", "dbw", "dbc", "dbr", "dbfs", "decibel", "decibels"}
 _LINEAR = {"linear", "lin", "w", "mw", "uw", "nw", "pw", "watt", "watts"}
 _KINDS = {"delay": "time", "doppler": "frequency"}
@@ -66,10 +71,16 @@ def candidates(headers: Sequence[str], role: str, hints: Hints) -> list[int]:
         return [i for i, name in enumerate(headers) if [w.lower() for w in words(name)] == wanted]
     found = [{word.lower() for word in words(header)} for header in headers]
     found = [set() if each & _ABOUT else each for each in found]
+    if role == "doppler":  # "Delay shift (ns)" is none, and f_D comes as two words
+        found = [set() if each & _NAMES["delay"] else each for each in found]
+        found = [each | {"fd"} if {"f", "d"} <= each else each for each in found]
     named = [i for i, each in enumerate(found) if each & _NAMES[role]]
     if named or role != "power":
         return named
-    return [i for i, each in enumerate(found) if each & _DECIBEL_NAMES and each & _DECIBELS]
+    told = str(hints.units.get("power")).lower() in _DECIBELS
+    return [
+        i for i, each in enumerate(found) if each & _DECIBEL_NAMES and (told or each & _DECIBELS)
+    ]
 
 
 def locate(headers: Sequence[str], hints: Hints) -> dict[str, int]:
@@ -94,6 +105,14 @@ def locate(headers: Sequence[str], hints: Hints) -> dict[str, int]:
                 f"there is no {wanted} among {', '.join(map(repr, headers[:12]))}; name it with "
                 f"{option(f'{role}_column')}"
             )
+    spectra = [h for h in headers if {"doppler", "spectrum"} <= {w.lower() for w in words(h)}]
+    if spectra and "doppler" in columns and hints.columns.get("doppler") is None:
+        raise ValueError(
+            f"beside {spectra[0]!r}, the column {headers[columns['doppler']]!r} could be a "
+            "shift or "
+            f"the spectrum's width; set {option('doppler_column')} to its name for a shift, or to "
+            "'none' and give max_doppler"
+        )
     if len(set(columns.values())) < len(columns):
         raise ValueError(
             f"one column would serve as two quantities; choose them with {option('delay_column')}"
@@ -106,6 +125,12 @@ def converted(values: Reals, header: str, role: str, hints: Hints) -> tuple[Real
     """The values in seconds or hertz. Powers stay as they are, and the flag tells if in dB."""
     choices = unit_names(_KINDS[role]) if role in _KINDS else "dB, linear"
     stated = {unit for word in words(header) if (unit := _unit(word, role))}
+    if role == "power" and _NEGATED.search(plain(header)):
+        raise ValueError(
+            f"the column {header!r} holds a loss, not a power; negate its decibels and rename it"
+        )
+    if role != "power" and _BLURRED.search(plain(header)):
+        stated = set()
     if (given := hints.units.get(role)) is not None:
         unit = _unit(str(given), role)
         if unit is None:

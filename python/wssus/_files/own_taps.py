@@ -1,7 +1,8 @@
-"""A user's own pulse, from a file that holds one vector."""
+"""A user's own pulse, from a file."""
 
 import io
 import re
+from typing import Any
 
 import numpy as np
 
@@ -10,21 +11,49 @@ from .._arrays import Samples
 from .._units import plain
 from . import text
 from .access import PathLike, as_path, decoding, read_bytes
+from .containers import read_mat
 
 
-def read_taps(path: PathLike) -> Samples:
-    """From .npy, raw .f32 or .c64, or text with one real or complex (1+2j) tap on each line."""
+def read_taps(path: PathLike, side: str, *, as_filter: bool = False) -> Samples:
+    """From .npy, raw .f32 or .c64, .mat, an exported .csv, or text with one tap on each line.
+
+    Where a file holds several vectors, the one named ``side`` is taken. ``as_filter`` turns an
+    FIR filter back into its pulse.
+    """
     content, suffix = read_bytes(path), as_path(path).suffix.lower()
-    with decoding(path, "a vector of taps"):
-        if suffix == ".npy":
-            taps = np.load(io.BytesIO(content), allow_pickle=False)
-        elif suffix in (".f32", ".c64"):
-            taps = np.frombuffer(content, "<f4" if suffix == ".f32" else "<c8")
-        else:
-            taps = None
-    if taps is None:
+    if suffix == ".mat":
+        taps = _named(path, read_mat(path), side, as_filter)
+    elif content.startswith((b"tx,rx", b"tx_re,tx_im")):
+        taps = _named(path, _exported_table(path, content), side, as_filter)
+    elif suffix in (".npy", ".f32", ".c64"):
+        with decoding(path, "a vector of taps"):
+            if suffix == ".npy":
+                taps = np.load(io.BytesIO(content), allow_pickle=False)
+            else:
+                taps = np.frombuffer(content, "<f4" if suffix == ".f32" else "<c8")
+    else:
         taps = _typed(path, content)
-    return _checks.pulse(str(path), np.atleast_1d(np.squeeze(taps)))
+    pulse = _checks.pulse(str(path), np.atleast_1d(np.squeeze(taps)))
+    return pulse[::-1].conj() if as_filter else pulse
+
+
+def _named(path: PathLike, variables: dict[str, Any], side: str, as_filter: bool) -> Any:
+    if side == "rx" and not as_filter and "rx_delay" in variables:
+        raise ValueError(f"{path} is an export, whose rx is a filter; read it with --rx-filter")
+    if side not in variables and len(variables) != 1:
+        raise ValueError(f"{path} holds {', '.join(variables)}; name the taps {side}")
+    return variables[side] if side in variables else next(iter(variables.values()))
+
+
+def _exported_table(path: PathLike, content: bytes) -> dict[str, Any]:
+    with decoding(path, "an exported table of taps"):
+        table = np.genfromtxt(io.BytesIO(content), delimiter=",", names=True, ndmin=1)
+        found: dict[str, Any] = dict(re.findall(r"^# (\w+) = (\S+)", content.decode(), re.M))
+        for side in ("tx", "rx"):
+            real = side in (table.dtype.names or ())
+            taps = table[side] if real else table[f"{side}_re"] + 1j * table[f"{side}_im"]
+            found[side] = taps[: int(found.get(f"{side}_length", len(taps)))]
+        return found
 
 
 def _typed(path: PathLike, content: bytes) -> Samples:

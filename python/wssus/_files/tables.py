@@ -2,6 +2,7 @@
 
 import bisect
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ Cell = str | float
 Columns = dict[str, tuple[str, Reals]]  # by role: the header and the values
 
 _SAMPLED_ROWS = 20
+_SUMMARIES = {"mean", "average", "avg", "median", "total", "sum", "rms", "std", "min", "max"}
 
 
 class Row(NamedTuple):
@@ -66,21 +68,8 @@ def find_table(
 def read_columns(rows: Sequence[Row], table: Table, hints: Hints, delimiter: str = "") -> Columns:
     columns = locate(table.headers, hints)
     data = [row for row in rows[table.first :] if not row.comment]
-    width = _width(table.headers)
-    # Between spaces, a missing cell or a note of two words moves all the cells after it.
-    loose_tail = delimiter == " " and max(columns.values()) < width - 1
-    for row in data:
-        count = _width(row.cells)
-        surplus = (
-            count > width
-            and delimiter
-            and not (loose_tail and not numerals.is_numeral(row.cells[width - 1]))
-        )
-        if surplus or (delimiter == " " and count < width):
-            raise ValueError(
-                f"line {row.line} has {count} cells under {width} headers; fill each cell, and "
-                "use semicolons between cells if numbers have decimal commas"
-            )
+    _check_one_table(rows[table.first :], hints)
+    _check_widths(data, _width(table.headers), max(columns.values()), delimiter)
 
     def cell(row: Row, column: int) -> Cell:
         return row.cells[column] if column < len(row.cells) else ""
@@ -89,7 +78,7 @@ def read_columns(rows: Sequence[Row], table: Table, hints: Hints, delimiter: str
     decimal = numerals.decimal_mark(
         [(line, value) for line, value in typed if isinstance(value, str)],
         hints.decimal,
-        point_is_usual=delimiter != ";",
+        point_is_usual=delimiter not in (";", "\t"),
     )
 
     def number(row: Row, role: str) -> float:
@@ -106,6 +95,41 @@ def read_columns(rows: Sequence[Row], table: Table, hints: Hints, delimiter: str
         role: (table.headers[column], np.array([number(row, role) for row in data]))
         for role, column in columns.items()
     }
+
+
+def _check_one_table(rows: Sequence[Row], hints: Hints) -> None:
+    last = max(row.line for row in rows if not row.comment)
+    for row in rows:
+        if row.comment and row.line < last:
+            whole = [" ".join(map(str, row.cells))]
+            unhinted = replace(hints, columns={})
+            if has_unit(whole[0]) and all(
+                candidates(whole, r, unhinted) for r in ("delay", "power")
+            ):
+                raise ValueError(f"line {row.line} starts a second table; keep one in each file")
+        elif not row.comment and str(row.cells[0]).lower().rstrip(":") in _SUMMARIES:
+            raise ValueError(f"line {row.line} is a summary and no tap; put # before it")
+
+
+def _check_widths(data: Sequence[Row], width: int, last_needed: int, delimiter: str) -> None:
+    """A cell too many or too few moves those after it, and would be misread in silence."""
+    for row in data if delimiter else ():
+        count = _width(row.cells)
+        if delimiter == " ":
+            # Only a note at the end may have several words.
+            noted = count > width > last_needed + 1 and not numerals.is_numeral(
+                row.cells[width - 1]
+            )
+            wrong = count != width and not noted
+        else:
+            # A decimal comma adds a cell, which may land under a header that is otherwise unused.
+            grew = delimiter == "," and len(row.cells) > len(data[0].cells)
+            wrong = count > width or (grew and numerals.is_numeral(row.cells[-1]))
+        if wrong:
+            raise ValueError(
+                f"line {row.line} has {count} cells, unlike the rest of the table; fill each cell, "
+                "and use semicolons between cells if numbers have decimal commas"
+            )
 
 
 def _width(cells: Sequence[Cell]) -> int:

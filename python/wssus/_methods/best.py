@@ -4,6 +4,7 @@ import functools
 from dataclasses import replace
 
 from .._arrays import decibels
+from .._sampling import mean_channel
 from . import baselines, placement, search
 from .constrained import descend_constrained
 from .retiming import Improve, retimed
@@ -22,14 +23,20 @@ def run(task: Task) -> Outcome:
     else:
         singles = [replace(task, problem=replace(problem, channels=(c,))) for c in problem.channels]
         starts = sorted((run(single).pair for single in singles), key=problem.sinr, reverse=True)
+        # A pair made for one channel may miss another entirely; one made for their mean cannot.
+        mixed = replace(problem, channels=(mean_channel(problem.channels),))
+        starts[2:] = [run(replace(task, problem=mixed)).pair]
     if len(problem.channels) > 1 or (band and band.leakage(starts[0].tx) > band.target):
+        starts += [] if task.start is None else [task.start]
         improve = functools.partial(descend_constrained, task, band=band)
-        outcome = retimed(task, top(problem, map(improve, starts[:2])), improve)
+        outcome = retimed(task, top(problem, map(improve, starts)), improve)
         rivals = list(baselines.BASELINES)
 
     sinr = problem.sinr(outcome.pair)
     for _, pair, rival in baselines.available(task, rivals):
-        if rival > sinr * (1 + 1e-12) and (band is None or band.leakage(pair.tx) <= band.target):
+        if rival <= sinr * (1 + 1e-12) or (problem.keep_real and pair.tx.dtype.kind == "c"):
+            continue
+        if band is None or band.leakage(pair.tx) <= band.target:
             start = placement.filled(problem, pair)
             outcome = improve(start)
             if band and band.leakage(outcome.pair.tx) > band.target:

@@ -60,7 +60,7 @@ def descend_constrained(task: Task, pair: Pair, band: Band | None) -> Outcome:
             break
 
         # What is still to be had: from the channels above the worst, and from the limit.
-        leads = np.log(sinrs / sinrs.min())
+        leads = np.log(sinrs) - np.log(sinrs.min())
         weights = weights * np.exp(-sharpness * leads)
         weights /= weights.sum()
         gap = float((weights * leads).sum())
@@ -68,11 +68,12 @@ def descend_constrained(task: Task, pair: Pair, band: Band | None) -> Outcome:
         if band:
             excess = math.log(band.leakage(pair.tx) / band.target)
             multiplier = max(multiplier + penalty * excess, 0)
-            gap += multiplier * abs(excess) + math.log(sinrs.min() / max(sinr, 1e-300))
+            gap += multiplier * abs(excess) + math.log(sinrs.min()) - math.log(max(sinr, 1e-300))
             if multiplier > 0 and abs(excess) > previous_excess / 4:
                 penalty = min(4 * penalty, 1e3)
             previous_excess = abs(excess)
-        if gap < _SETTLED:
+        # One channel alone may hold the multipliers still while the pulses go on improving.
+        if gap < _SETTLED and history[-1] <= history[-2] * (1 + 20 * _SETTLED):
             converged, reason = True, "the constraints hold and their multipliers have settled"
             break
     return Outcome(kept, tuple(map(decibels, history)), converged, reason)

@@ -23,6 +23,7 @@ class Effort(NamedTuple):
 
 THOROUGH = Effort(1e-4, 25)
 PATIENT = Effort(1e-4, 50)
+SCOUT = Effort(1e-3, 15)
 POLISH = Effort(3e-4, 6)
 CONFIRM = Effort(3e-4, 2)
 

@@ -9,10 +9,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from .._arrays import centroid
+import numpy as np
+
+from .._arrays import Samples, centroid
 from .._problem import Pair
 from . import baselines, multigrid, placement
-from .descent import CONFIRM, PATIENT, POLISH, THOROUGH, Effort, descend, solve_free_side
+from .descent import CONFIRM, PATIENT, POLISH, SCOUT, THOROUGH, Effort, descend, solve_free_side
 from .retiming import retimed
 from .task import Outcome, Task, top
 
@@ -30,6 +32,8 @@ _SCRATCH_ITERATIONS, _SCRATCH_STARTS = 120, (_Start(0.25), _Start(0, 0.1), _Star
 _POLISH_ITERATIONS, _POLISH_STARTS = 40, (_Start(0, 0.1), _Start(), _Start(0.25))
 _LONGEST_RESTART = 4096  # taps
 _RESOLVED_SUBCARRIERS = 2048  # from here up, a finer grid brings little that is new
+_LONG_ECHOES = 0.02  # RMS delay spread, in units of 1 / subcarrier spacing
+_COMPLEX_WORTH_DB = 0.02  # complex taps cost a radio twice the multipliers
 _CRAMPED_SYMBOLS = 3  # in shorter windows it matters where the pulse lies
 
 
@@ -44,6 +48,7 @@ def optimum(task: Task) -> tuple[Outcome, list[str]]:
             outcome = _explored(task, outcome, _SCRATCH_STARTS[:count], PATIENT)
         elif min(problem.tx_length, problem.rx_length) < _CRAMPED_SYMBOLS * problem.symbol_length:
             outcome = _explored(task, outcome, _SCRATCH_STARTS[:1], POLISH)
+        outcome = _made_complex(task, outcome)
         return retimed(task, outcome, polish), list(baselines.BASELINES)
 
     coarse_task = replace(task, problem=coarse)
@@ -66,7 +71,9 @@ def optimum(task: Task) -> tuple[Outcome, list[str]]:
 
 def improve(task: Task, pair: Pair, effort: Effort = THOROUGH) -> Outcome:
     problem = task.problem
-    if task.both_free or problem.equalized or problem.burst or task.iterations is not None:
+    # The eigen-solver's real arithmetic cannot hold a shear's complex phases.
+    plain = not (problem.equalized or problem.burst or (problem.keep_real and problem.shear))
+    if task.both_free or not plain or task.iterations is not None:
         return descend(task, pair, effort)
     return solve_free_side(task, pair)
 
@@ -83,6 +90,28 @@ def _explored(task: Task, outcome: Outcome, starts: Sequence[_Start], effort: Ef
     if task.start is None:
         found += [descend(task, pair, effort) for start in starts for pair in _starts(task, start)]
     return top(task.problem, found)
+
+
+def _made_complex(task: Task, outcome: Outcome) -> Outcome:
+    """With long echoes the real optimum can be a saddle, though the channel is symmetric."""
+    problem, pair = task.problem, outcome.pair
+    spread = max(channel.delay.spread for channel in problem.channels)
+    free = task.both_free and task.start is None and not problem.keep_real
+    if not (free and problem.real_pulses and spread > _LONG_ECHOES * problem.subcarriers):
+        return outcome
+    # The way down from the saddle is narrow; a phase that wanders by radians finds it.
+    random = np.random.default_rng(0)
+
+    def twisted(pulse: Samples) -> Samples:
+        knots = np.arange(0, len(pulse) + 1, max(problem.subcarriers // 8, 1))
+        phase = np.interp(np.arange(len(pulse)), knots, random.normal(size=len(knots)))
+        return np.asarray(pulse * np.exp(1j * phase))
+
+    tx, rx = twisted(pair.tx), twisted(pair.rx)
+    found = descend(task, pair._replace(tx=tx, rx=rx), SCOUT)
+    if found.history[-1] < outcome.history[-1] + _COMPLEX_WORTH_DB:
+        return outcome
+    return descend(task, found.pair)
 
 
 def _within_reach(

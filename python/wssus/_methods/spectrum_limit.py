@@ -9,7 +9,7 @@ from .. import _core
 from .._arrays import Reals, Samples, decibels, unit
 from .._problem import Problem
 from .._score import leakage
-from .task import LeakageLimit
+from .task import LeakageLimit, NotDefinedError
 
 DEEPEST_DB = -120.0  # leakage is known to about 1e-16, which here is 0.001 dB
 _MOST_ENTRIES = 2**23  # of the prolate basis; beyond it the search goes without
@@ -34,7 +34,7 @@ class Band:
             cause = f"the best possible with {self._length} taps is {best:.2f} dB"
             if best < DEEPEST_DB:
                 cause = f"the best that double precision can verify is {DEEPEST_DB:g} dB"
-            raise ValueError(
+            raise NotDefinedError(
                 f"max_leakage_db is {decibels(self.limit):.6g}, but {cause}; relax the limit, or "
                 "raise leakage_beyond or pulse_length"
             )

@@ -11,7 +11,7 @@ SINR_DB = "SINR (dB)"
 
 
 class NotDefinedError(ValueError):
-    """This pulse does not exist for the scenario."""
+    """No such pulse exists for the scenario, though the arguments are sound."""
 
 
 class LeakageLimit(NamedTuple):
