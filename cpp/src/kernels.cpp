@@ -25,6 +25,10 @@ template <class Lanes>
 Lanes load(const double* from) {
   Lanes lanes;
   std::memcpy(&lanes, from, sizeof(Lanes));
+#ifdef __AVX2__
+  // GCC would load again for each use, which makes the tiles wait on loads, not on arithmetic.
+  __asm__("" : "+v"(lanes));
+#endif
   return lanes;
 }
 
@@ -109,27 +113,29 @@ void inner_product_tile(Size n, const double* const* left, const double* const* 
   }
 }
 
-template <Size Rows, Size Columns = 6>
-void inner_product_band(Size n, const double* const* left, const double* const* right, Size columns,
-                        double* out, Size stride) {
-  Size j = 0;
-  for (; j + Columns <= columns; j += Columns) {
-    inner_product_tile<Rows, Columns>(n, left, right + j, out + j, stride);
+// The right vectors may not fit the level-1 cache together, so each band of them is read once.
+template <Size Columns = 6>
+void add_inner_products(Size n, const double* const* left, Size rows, const double* const* right,
+                        Size columns, double* out, Size first) {
+  for (; first + Columns <= columns; first += Columns) {
+    Size i = 0;
+    for (; i + 2 <= rows; i += 2) {
+      inner_product_tile<2, Columns>(n, left + i, right + first, out + first + i * columns,
+                                     columns);
+    }
+    if (i < rows) {
+      inner_product_tile<1, Columns>(n, left + i, right + first, out + first + i * columns,
+                                     columns);
+    }
   }
   if constexpr (Columns > 1) {
-    inner_product_band<Rows, Columns - 1>(n, left, right + j, columns - j, out + j, stride);
+    add_inner_products<Columns - 1>(n, left, rows, right, columns, out, first);
   }
 }
 
 void add_inner_products(Size n, const double* const* left, Size rows, const double* const* right,
                         Size columns, double* out) {
-  Size i = 0;
-  for (; i + 2 <= rows; i += 2) {
-    inner_product_band<2>(n, left + i, right, columns, out + i * columns, columns);
-  }
-  if (i < rows) {
-    inner_product_band<1>(n, left + i, right, columns, out + i * columns, columns);
-  }
+  add_inner_products(n, left, rows, right, columns, out, 0);
 }
 
 // Works from `start` for as long as whole tiles fit, and returns where it stopped.
@@ -159,21 +165,26 @@ Size combine_tiles(Size start, Size n, const double* const* in, Size inputs, con
 }
 
 template <Size Outputs>
-void combine_band(Size n, const double* const* in, Size inputs, const double* weights,
+void combine_band(Size start, Size end, const double* const* in, Size inputs, const double* weights,
                   double* const* out) {
-  Size done = combine_tiles<Pack, 8 / Outputs, Outputs>(0, n, in, inputs, weights, out);
-  done = combine_tiles<Pack, 1, Outputs>(done, n, in, inputs, weights, out);
-  combine_tiles<double, 1, Outputs>(done, n, in, inputs, weights, out);
+  start = combine_tiles<Pack, 8 / Outputs, Outputs>(start, end, in, inputs, weights, out);
+  start = combine_tiles<Pack, 1, Outputs>(start, end, in, inputs, weights, out);
+  combine_tiles<double, 1, Outputs>(start, end, in, inputs, weights, out);
 }
 
 void combine(Size n, const double* const* in, Size inputs, const double* weights,
              double* const* out, Size outputs) {
-  Size i = 0;
-  for (; i + 2 <= outputs; i += 2) {
-    combine_band<2>(n, in, inputs, weights + i * inputs, out + i);
-  }
-  if (i < outputs) {
-    combine_band<1>(n, in, inputs, weights + i * inputs, out + i);
+  // Many inputs stay in the level-1 cache from one output to the next only in short stretches.
+  const Size stretch = outputs > 2 && inputs > 10 ? 64 : n;
+  for (Size start = 0; start < n; start += stretch) {
+    const Size end = start + stretch < n ? start + stretch : n;
+    Size i = 0;
+    for (; i + 2 <= outputs; i += 2) {
+      combine_band<2>(start, end, in, inputs, weights + i * inputs, out + i);
+    }
+    if (i < outputs) {
+      combine_band<1>(start, end, in, inputs, weights + i * inputs, out + i);
+    }
   }
 }
 
