@@ -129,4 +129,8 @@ def test_a_million_taps_are_within_the_limits():
         step=count * 137 // 128,
         pulse_length=2**20,
     )
-    assert design(scenario).score.sinr_db == pytest.approx(23.15, abs=0.02)
+    found = design(scenario)
+    assert found.converged
+    assert found.score.sinr_db == pytest.approx(23.15, abs=0.02)
+    polished = design(scenario, start=found.pulses, iterations=5)
+    assert polished.score.sinr_db < found.score.sinr_db + 1e-4

@@ -11,8 +11,8 @@ constexpr int most_sweeps = 30;  // convergence is quadratic, and takes about fi
 
 }  // namespace
 
-BlockBatch::BlockBatch(Index rows, Index frame, Index signal)
-    : rows_(rows), frame_(frame), columns_(frame + signal) {
+BlockBatch::BlockBatch(Index rows, Index columns, Index frame, Index signal)
+    : rows_(rows), frame_(frame), columns_(columns), signal_start_(columns - signal) {
   require_room(2 * lanes * rows, columns_, "the Zak blocks",
                "choose a step and subcarrier count with a larger common divisor");
   entries_.resize(rows * columns_);
@@ -91,13 +91,13 @@ void BlockBatch::raise(Index used, double scale, EigenvaluePower& power) {
     for (Index lane = 0; lane < lanes; ++lane) {
       factors[lane] = lane < used ? power(factors[lane], scale * total[lane]) : 0;
     }
-    for (Index column = frame_; column < columns_; ++column) {
+    for (Index column = signal_start_; column < columns_; ++column) {
       at(row, column).re *= factors;
       at(row, column).im *= factors;
     }
   }
   std::for_each(rotations_.rbegin(), rotations_.rend(),
-                [this](const Rotation& rotation) { rotate(rotation, -1, frame_); });
+                [this](const Rotation& rotation) { rotate(rotation, -1, signal_start_); });
 }
 
 void BlockBatch::raise_one_by_one(Index used, double scale, EigenvaluePower& power) {
@@ -107,11 +107,11 @@ void BlockBatch::raise_one_by_one(Index used, double scale, EigenvaluePower& pow
     const Matrix<Complex> block = Matrix<Complex>::NullaryExpr(
         rows_, columns_, [&](Index row, Index column) { return get(lane, row, column); });
     const Matrix<Complex> gram = scale * block.leftCols(frame_) * block.leftCols(frame_).adjoint();
-    Matrix<Complex> signal = block.rightCols(columns_ - frame_);
+    Matrix<Complex> signal = block.rightCols(columns_ - signal_start_);
     power.apply(gram, signal, solver);
     for (Index row = 0; row < rows_; ++row) {
-      for (Index column = frame_; column < columns_; ++column) {
-        set(lane, row, column, signal(row, column - frame_));
+      for (Index column = signal_start_; column < columns_; ++column) {
+        set(lane, row, column, signal(row, column - signal_start_));
       }
     }
   }

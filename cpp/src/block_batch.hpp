@@ -14,8 +14,9 @@ class BlockBatch {
  public:
   static constexpr Index lanes = 8;
 
-  /// Each block is [G | F], with `rows` rows, `frame` columns in G and `signal` columns in F.
-  BlockBatch(Index rows, Index frame, Index signal);
+  /// Each block has `rows` rows. G is its first `frame` columns, and F its last `signal` columns of
+  /// all `columns`; the two may overlap.
+  BlockBatch(Index rows, Index columns, Index frame, Index signal);
 
   void set(Index lane, Index row, Index column, Complex value) {
     Entry& entry = at(row, column);
@@ -53,6 +54,7 @@ class BlockBatch {
   Index rows_;
   Index frame_;
   Index columns_;
+  Index signal_start_;
   std::vector<Entry> entries_;
   std::vector<Rotation> rotations_;
 };

@@ -99,7 +99,9 @@ FramePower<Scalar> frame_power(const View<Scalar>& window, const Lattice& lattic
   Matrix<Complex> result =
       own_signal ? frames.front() : fft::forward_rows(signal.data(), period, periods);
   EigenvaluePower raise(power);
-  BlockBatch batch(p, windows * q, q);
+  // The window's own atoms come last, where they can double as the signal's.
+  const Index signal_start = (own_signal ? windows - 1 : windows) * q;
+  BlockBatch batch(p, signal_start + q, windows * q, q);
   const BlockLayout layout{
       p,    q,        residues,
       step, carriers, phasor_ramp(-1 / static_cast<double>(periods), 0, result.cols())};
@@ -111,16 +113,16 @@ FramePower<Scalar> frame_power(const View<Scalar>& window, const Lattice& lattic
     const Index used = std::min(BlockBatch::lanes, blocks - first);
     for (Index lane = 0; lane < used; ++lane) {
       layout.for_each_entry(first + lane, [&](Index u, Index l, Index i, Index bin, Complex phase) {
-        for (Index w = 0; w < windows; ++w) {
-          batch.set(lane, u, w * q + l, phase * frames[w](i, bin));
+        for (Index w = 0; w * q < signal_start; ++w) {
+          batch.set(lane, u, w * q + l, phase * frames[windows - 1 - w](i, bin));
         }
-        batch.set(lane, u, windows * q + l, phase * result(i, bin));
+        batch.set(lane, u, signal_start + l, phase * result(i, bin));
       });
     }
     batch.raise(used, static_cast<double>(carriers), raise);
     for (Index lane = 0; lane < used; ++lane) {
       layout.for_each_entry(first + lane, [&](Index u, Index l, Index i, Index bin, Complex phase) {
-        result(i, bin) = std::conj(phase) * batch.get(lane, u, windows * q + l);
+        result(i, bin) = std::conj(phase) * batch.get(lane, u, signal_start + l);
       });
     }
   }

@@ -32,7 +32,7 @@ def run(task: Task) -> Outcome:
         outcome = retimed(task, top(problem, map(improve, starts)), improve)
         rivals = list(baselines.BASELINES)
 
-    sinr = problem.sinr(outcome.pair)
+    sinr = problem.sinr(outcome.pair) if rivals else 0
     for _, pair, rival in baselines.available(task, rivals):
         if rival <= sinr * (1 + 1e-12) or (problem.keep_real and pair.tx.dtype.kind == "c"):
             continue

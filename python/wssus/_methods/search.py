@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Samples, centroid
-from .._problem import Pair
+from .._arrays import Samples, centroid, decibels
+from .._problem import Pair, Problem
 from . import baselines, multigrid, placement
 from .descent import CONFIRM, PATIENT, POLISH, SCOUT, THOROUGH, Effort, descend, solve_free_side
 from .retiming import retimed
@@ -53,6 +53,7 @@ def optimum(task: Task) -> tuple[Outcome, list[str]]:
 
     coarse_task = replace(task, problem=coarse)
     rough, rivals = optimum(coarse_task)
+    pair = multigrid.refined(rough.pair, coarse, problem)
     if multigrid.coarser(coarse) is None:
         rivals = _within_reach(coarse_task, rough.pair, rivals, baselines.SMOOTH)
     if coarse.subcarriers >= _RESOLVED_SUBCARRIERS:
@@ -60,7 +61,8 @@ def optimum(task: Task) -> tuple[Outcome, list[str]]:
         rivals = _within_reach(coarse_task, rough.pair, rivals, rivals, 4 / coarse.subcarriers)
         if rough.history[-1] - rough.history[0] < POLISH.tolerance_db:
             polish = functools.partial(improve, task, effort=CONFIRM)
-    pair = multigrid.refined(rough.pair, coarse, problem)
+        if settled := _settled(problem, rough, pair):
+            return settled, rivals
     centers = (pair.center, pair.center + 0.5) if problem.equalized else (pair.center,)
     outcome = top(problem, (polish(pair._replace(center=center)) for center in centers))
     if count := len(outcome.history) // _POLISH_ITERATIONS:
@@ -76,6 +78,17 @@ def improve(task: Task, pair: Pair, effort: Effort = THOROUGH) -> Outcome:
     if task.both_free or not plain or task.iterations is not None:
         return descend(task, pair, effort)
     return solve_free_side(task, pair)
+
+
+def _settled(problem: Problem, rough: Outcome, refined: Pair) -> Outcome | None:
+    """The interpolated pair, if the last finer grid brought nothing and this one scores alike."""
+    if not rough.converged or rough.history[-1] - rough.history[0] >= THOROUGH.tolerance_db:
+        return None
+    sinr_db = decibels(problem.sinr(refined))
+    if abs(sinr_db - rough.history[-1]) > 10 * THOROUGH.tolerance_db:
+        return None
+    reason = f"a finer grid no longer gains {THOROUGH.tolerance_db:g} dB"
+    return Outcome(refined, (sinr_db,), True, reason)
 
 
 def _explored(task: Task, outcome: Outcome, starts: Sequence[_Start], effort: Effort) -> Outcome:
