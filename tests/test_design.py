@@ -129,6 +129,12 @@ def test_real_holds_on_any_scenario(name, options):
     assert np.isrealobj(pulses.rx)
 
 
+def test_long_echoes_get_a_second_start():
+    """The centered start leads to an optimum of 16.3 dB, and another one to 16.8 dB."""
+    scenario = standard("VehB", 300, sample_rate=15.36e6, step=548, snr_db=30, shear=0.5)
+    assert round(wssus.design(scenario).score.sinr_db, 1) >= 16.8
+
+
 def test_slow_fading_gets_past_its_plateaus():
     """One start from the coarse grid stalls 0.19 dB below what a long descent reaches."""
     scenario = standard("EVA", 70, subcarriers=256, step=288, pulse_length=1024)

@@ -30,7 +30,7 @@ def test_a_rectangle_has_its_nulls_at_the_spacings(ax):
 
 def test_the_ambiguity_peaks_near_the_origin(ax, small_design):
     plot.ambiguity(ax, small_design)
-    levels = ax.collections[0].get_array()
+    levels = ax.collections[0].get_array().reshape(241, -1)
     assert 10 * np.log10(small_design.score.gain) < levels.max() <= 0
     assert np.unravel_index(levels.argmax(), levels.shape)[0] == len(levels) // 2
     assert {line.get_label() for line in ax.lines} >= {"lattice", "scattering"}

@@ -46,8 +46,8 @@ def optimum(task: Task) -> tuple[Outcome, list[str]]:
         outcome = top(problem, (improve(task, pair) for pair in _starts(task, _Start())))
         if count := len(outcome.history) // _SCRATCH_ITERATIONS:
             outcome = _explored(task, outcome, _SCRATCH_STARTS[:count], PATIENT)
-        elif min(problem.tx_length, problem.rx_length) < _CRAMPED_SYMBOLS * problem.symbol_length:
-            outcome = _explored(task, outcome, _SCRATCH_STARTS[:1], POLISH)
+        elif _is_cramped(problem) or _has_long_echoes(problem):
+            outcome = _explored(task, outcome, _SCRATCH_STARTS[:1], SCOUT)
         outcome = _made_complex(task, outcome)
         return retimed(task, outcome, polish), list(baselines.BASELINES)
 
@@ -80,6 +80,14 @@ def improve(task: Task, pair: Pair, effort: Effort = THOROUGH) -> Outcome:
     return solve_free_side(task, pair)
 
 
+def _is_cramped(problem: Problem) -> bool:
+    return min(problem.tx_length, problem.rx_length) < _CRAMPED_SYMBOLS * problem.symbol_length
+
+
+def _has_long_echoes(problem: Problem) -> bool:
+    return any(c.delay.spread > _LONG_ECHOES * problem.subcarriers for c in problem.channels)
+
+
 def _settled(problem: Problem, rough: Outcome, refined: Pair) -> Outcome | None:
     """The interpolated pair, if the last finer grid brought nothing and this one scores alike."""
     if not rough.converged or rough.history[-1] - rough.history[0] >= THOROUGH.tolerance_db:
@@ -108,9 +116,8 @@ def _explored(task: Task, outcome: Outcome, starts: Sequence[_Start], effort: Ef
 def _made_complex(task: Task, outcome: Outcome) -> Outcome:
     """With long echoes the real optimum can be a saddle, though the channel is symmetric."""
     problem, pair = task.problem, outcome.pair
-    spread = max(channel.delay.spread for channel in problem.channels)
     free = task.both_free and task.start is None and not problem.keep_real
-    if not (free and problem.real_pulses and spread > _LONG_ECHOES * problem.subcarriers):
+    if not (free and problem.real_pulses and _has_long_echoes(problem)):
         return outcome
     # The way down from the saddle is narrow; a phase that wanders by radians finds it.
     random = np.random.default_rng(0)
