@@ -1,7 +1,12 @@
 cmake_minimum_required(VERSION 3.20...4.1)
 project(wssus VERSION 0.1.0 LANGUAGES CXX)
 
-option(WSSUS_PYTHON "Build the Python extension" ${SKBUILD})
+# SKBUILD is 2 under pip, which if() reads as true and option() as false.
+set(built_by_pip OFF)
+if(SKBUILD)
+  set(built_by_pip ON)
+endif()
+option(WSSUS_PYTHON "Build the Python extension" ${built_by_pip})
 option(WSSUS_TESTS "Build the C++ tests (needs GoogleTest)" OFF)
 option(WSSUS_BENCHMARKS "Build the C++ benchmarks (needs Google Benchmark)" OFF)
 option(WSSUS_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
