@@ -1,38 +1,15 @@
 include(CheckCXXCompilerFlag)
 include(GNUInstallDirs)
 
-add_library(
-  wssus_core STATIC
-  src/ambiguity.cpp
-  src/block_batch.cpp
-  src/burst_sum.cpp
-  src/channel_map.cpp
-  src/delay_correlator.cpp
-  src/doppler_basis.cpp
-  src/fading.cpp
-  src/fft.cpp
-  src/gabor.cpp
-  src/gain_bounds.cpp
-  src/geometry.cpp
-  src/half_step.cpp
-  src/interrupt.cpp
-  src/lanczos.cpp
-  src/lattice_sum.cpp
-  src/lbfgs.cpp
-  src/leakage.cpp
-  src/link.cpp
-  src/model.cpp
-  src/modem.cpp
-  src/optimize.cpp
-  src/oqam_sum.cpp
-  src/scattering.cpp
-  src/simd.cpp
-  src/whitener.cpp)
+file(GLOB sources CONFIGURE_DEPENDS src/*/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/kernels\\.cpp$")
+add_library(wssus_core STATIC ${sources})
 add_library(wssus::core ALIAS wssus_core)
 set_target_properties(wssus_core PROPERTIES EXPORT_NAME core CXX_VISIBILITY_PRESET hidden)
 target_compile_features(wssus_core PUBLIC cxx_std_17)
 target_include_directories(wssus_core PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(wssus_core PRIVATE src)
 target_link_libraries(wssus_core PUBLIC Eigen3::Eigen)
 # A fixed alignment lets callers built with other -m flags free the arrays that the core returns.
 target_compile_definitions(wssus_core PUBLIC EIGEN_MAX_ALIGN_BYTES=64 PRIVATE EIGEN_MPL2_ONLY)
@@ -49,9 +26,10 @@ if(WSSUS_HAS_LIMITED_RANGE)
 endif()
 
 function(wssus_add_kernels name)
-  add_library(wssus_kernels_${name} OBJECT src/kernels.cpp)
+  add_library(wssus_kernels_${name} OBJECT src/numerics/kernels.cpp)
   set_target_properties(wssus_kernels_${name} PROPERTIES CXX_VISIBILITY_PRESET hidden)
   target_compile_definitions(wssus_kernels_${name} PRIVATE WSSUS_KERNEL_TABLE=kernels_${name})
+  target_include_directories(wssus_kernels_${name} PRIVATE src)
   target_compile_options(wssus_kernels_${name} PRIVATE ${ARGN})
   target_sources(wssus_core PRIVATE $<TARGET_OBJECTS:wssus_kernels_${name}>)
 endfunction()
@@ -65,8 +43,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT MSVC
 endif()
 
 if(WSSUS_PYTHON)
-  pybind11_add_module(_core NO_EXTRAS bindings/design.cpp bindings/model.cpp bindings/module.cpp
-                      bindings/signals.cpp)
+  file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_link_libraries(_core PRIVATE wssus::core)
   install(TARGETS _core LIBRARY DESTINATION wssus)
 endif()

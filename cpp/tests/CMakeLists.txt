@@ -1,5 +1,6 @@
 find_package(GTest REQUIRED)
 
-add_executable(core_tests gabor_test.cpp link_test.cpp solver_test.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+add_executable(core_tests ${sources})
 target_link_libraries(core_tests PRIVATE wssus::core GTest::gtest_main)
 add_test(NAME core_tests COMMAND core_tests)

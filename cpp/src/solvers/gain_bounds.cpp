@@ -1,7 +1,7 @@
 #include "wssus/gain_bounds.hpp"
 
-#include "loops.hpp"
-#include "require.hpp"
+#include "numerics/loops.hpp"
+#include "numerics/require.hpp"
 #include "wssus/lanczos.hpp"
 
 namespace wssus {

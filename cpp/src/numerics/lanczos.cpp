@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <random>
 
-#include "require.hpp"
+#include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
 
 namespace wssus {

@@ -1,7 +1,7 @@
 #include "wssus/optimize.hpp"
 
-#include "loops.hpp"
-#include "require.hpp"
+#include "numerics/loops.hpp"
+#include "numerics/require.hpp"
 #include "wssus/leakage.hpp"
 #include "wssus/link.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "require.hpp"
+#include "numerics/require.hpp"
 
 namespace wssus {
 namespace {

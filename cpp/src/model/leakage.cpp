@@ -1,7 +1,7 @@
 #include "wssus/leakage.hpp"
 
-#include "fft.hpp"
-#include "require.hpp"
+#include "numerics/fft.hpp"
+#include "numerics/require.hpp"
 
 namespace wssus {
 

@@ -3,9 +3,9 @@
 #include <limits>
 #include <vector>
 
-#include "fft.hpp"
-#include "loops.hpp"
-#include "require.hpp"
+#include "numerics/fft.hpp"
+#include "numerics/loops.hpp"
+#include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
 
 namespace wssus {

@@ -1,5 +1,5 @@
-#include "loops.hpp"
-#include "require.hpp"
+#include "numerics/loops.hpp"
+#include "numerics/require.hpp"
 #include "wssus/delay_correlator.hpp"
 #include "wssus/gabor.hpp"
 #include "wssus/interrupt.hpp"

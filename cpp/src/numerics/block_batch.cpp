@@ -1,6 +1,6 @@
-#include "block_batch.hpp"
+#include "numerics/block_batch.hpp"
 
-#include "require.hpp"
+#include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
 
 namespace wssus {

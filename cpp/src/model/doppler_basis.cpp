@@ -5,8 +5,8 @@
 #include <map>
 #include <utility>
 
-#include "loops.hpp"
-#include "require.hpp"
+#include "numerics/loops.hpp"
+#include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
 
 namespace wssus {

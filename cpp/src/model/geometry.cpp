@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "require.hpp"
+#include "numerics/require.hpp"
 
 namespace wssus {
 namespace {

@@ -1,7 +1,7 @@
 #include "wssus/delay_correlator.hpp"
 
-#include "fft.hpp"
-#include "loops.hpp"
+#include "numerics/fft.hpp"
+#include "numerics/loops.hpp"
 #include "wssus/interrupt.hpp"
 
 namespace wssus {

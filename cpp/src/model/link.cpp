@@ -1,6 +1,6 @@
 #include "wssus/link.hpp"
 
-#include "require.hpp"
+#include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
 
 namespace wssus {

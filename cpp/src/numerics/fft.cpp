@@ -1,4 +1,4 @@
-#include "fft.hpp"
+#include "numerics/fft.hpp"
 
 #include <algorithm>
 #include <array>
@@ -9,7 +9,7 @@
 #define POCKETFFT_NO_MULTITHREADING
 #include WSSUS_POCKETFFT_HEADER
 
-#include "loops.hpp"
+#include "numerics/loops.hpp"
 
 namespace wssus::fft {
 namespace {

@@ -1,7 +1,7 @@
 #include "wssus/fading.hpp"
 
-#include "loops.hpp"
-#include "require.hpp"
+#include "numerics/loops.hpp"
+#include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
 
 namespace wssus {

@@ -1,11 +1,11 @@
-#include "whitener.hpp"
+#include "solvers/whitener.hpp"
 
 #include <Eigen/Cholesky>
 #include <numeric>
 
-#include "fft.hpp"
-#include "loops.hpp"
-#include "require.hpp"
+#include "numerics/fft.hpp"
+#include "numerics/loops.hpp"
+#include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
 
 namespace wssus {

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "kernels.hpp"
+#include "numerics/kernels.hpp"
 #include "wssus/types.hpp"
 
 namespace wssus {

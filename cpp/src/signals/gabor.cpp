@@ -2,10 +2,10 @@
 
 #include <numeric>
 
-#include "block_batch.hpp"
-#include "fft.hpp"
-#include "loops.hpp"
-#include "require.hpp"
+#include "numerics/block_batch.hpp"
+#include "numerics/fft.hpp"
+#include "numerics/loops.hpp"
+#include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
 #include "wssus/lattice_sum.hpp"
 

@@ -3,7 +3,7 @@
 #include <atomic>
 #include <stdexcept>
 
-#include "kernels.hpp"
+#include "numerics/kernels.hpp"
 
 namespace wssus {
 namespace {

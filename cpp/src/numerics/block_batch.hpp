@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "eigenvalue_power.hpp"
+#include "numerics/eigenvalue_power.hpp"
 
 namespace wssus {
 

@@ -4,8 +4,8 @@
 #include <deque>
 #include <limits>
 
-#include "loops.hpp"
-#include "require.hpp"
+#include "numerics/loops.hpp"
+#include "numerics/require.hpp"
 
 namespace wssus {
 namespace {

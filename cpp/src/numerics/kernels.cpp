@@ -1,5 +1,5 @@
 // Compiled once for each instruction set, with WSSUS_KERNEL_TABLE naming the result.
-#include "kernels.hpp"
+#include "numerics/kernels.hpp"
 
 #include <cstring>
 

@@ -1,8 +1,8 @@
 #include "wssus/oqam_sum.hpp"
 
-#include "fft.hpp"
-#include "loops.hpp"
-#include "require.hpp"
+#include "numerics/fft.hpp"
+#include "numerics/loops.hpp"
+#include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
 
 namespace wssus {

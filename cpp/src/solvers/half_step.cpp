@@ -1,7 +1,7 @@
 #include "wssus/half_step.hpp"
 
-#include "require.hpp"
-#include "whitener.hpp"
+#include "numerics/require.hpp"
+#include "solvers/whitener.hpp"
 #include "wssus/channel_map.hpp"
 
 namespace wssus {
