@@ -6,6 +6,7 @@ from scipy.linalg import eigh, toeplitz
 from scipy.optimize import minimize
 
 from links import Link
+from wssus._model.scenario import sampled_channel
 
 Reals = NDArray[np.float64]
 
@@ -45,7 +46,7 @@ def dense_algorithm_1(
 
 def numpy_design(link: Link) -> float:
     """The structured design in vectorized NumPy with SciPy's L-BFGS, run to its end. Returns dB."""
-    (taps,) = link.scenario()._sampled.clusters
+    (taps,) = sampled_channel(link.scenario()).clusters
     length, step, count = link.taps, link.step, link.subcarriers
     delays = (taps.delays - round(float(taps.delays @ taps.powers))).astype(int)
     margin, noise = int(np.abs(delays).max()), 10 ** (-link.snr_db / 10)

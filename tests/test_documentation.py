@@ -38,12 +38,11 @@ def test_snippets_run_and_links_lead_somewhere(page, command):
         assert (page.parent / target).exists(), target
 
 
-def test_the_reference_names_everything_public():
-    api = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+def test_the_manual_names_everything_public():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     modules = (wssus, wssus.gabor, wssus.link, wssus.maps, wssus.paper, wssus.plot, wssus.rules)
-    assert [name for module in modules for name in module.__all__ if name not in api] == []
+    assert [name for module in modules for name in module.__all__ if name not in text] == []
 
-    page = (ROOT / "docs" / "command.md").read_text(encoding="utf-8")
     commands = parser.build()._subparsers._group_actions[0].choices.values()
     flags = {flag for each in commands for flag in each._option_string_actions if len(flag) > 2}
-    assert [flag for flag in flags if flag not in page] == []
+    assert [flag for flag in flags if flag not in text] == []

@@ -9,16 +9,16 @@ import typing as _typing
 
 if _typing.TYPE_CHECKING:
     from . import gabor, link, maps, paper, plot, rules
-    from ._channel import Channel
-    from ._design import baselines, design, design_worst_case
-    from ._files.exporting import Export, export
-    from ._lattice_search import search_lattice
+    from ._channel.channel import Channel
+    from ._design.entry import baselines, design, design_worst_case
+    from ._design.exporting import Export, export
+    from ._design.lattice_search import search_lattice
+    from ._design.result import Design
+    from ._design.sweep import Sweep, sweep
     from ._link.simulation import Simulation, simulate
-    from ._pulses import PulsePair
-    from ._result import Design
-    from ._scenario import Burst, Scenario
-    from ._score import Score, evaluate, gain_bound, leakage_db, mismatch
-    from ._sweep import Sweep, sweep
+    from ._model.pulses import PulsePair
+    from ._model.scenario import Burst, Scenario
+    from ._model.score import Score, evaluate, gain_bound, leakage_db, mismatch
 
 __version__ = "0.1.0"
 
@@ -52,16 +52,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "_channel": ("Channel",),
-    "_design": ("baselines", "design", "design_worst_case"),
-    "_files.exporting": ("Export", "export"),
-    "_lattice_search": ("search_lattice",),
+    "_channel.channel": ("Channel",),
+    "_design.entry": ("baselines", "design", "design_worst_case"),
+    "_design.exporting": ("Export", "export"),
+    "_design.lattice_search": ("search_lattice",),
     "_link.simulation": ("Simulation", "simulate"),
-    "_pulses": ("PulsePair",),
-    "_result": ("Design",),
-    "_scenario": ("Burst", "Scenario"),
-    "_score": ("Score", "evaluate", "gain_bound", "leakage_db", "mismatch"),
-    "_sweep": ("Sweep", "sweep"),
+    "_model.pulses": ("PulsePair",),
+    "_design.result": ("Design",),
+    "_model.scenario": ("Burst", "Scenario"),
+    "_model.score": ("Score", "evaluate", "gain_bound", "leakage_db", "mismatch"),
+    "_design.sweep": ("Sweep", "sweep"),
 }
 
 if not _typing.TYPE_CHECKING:

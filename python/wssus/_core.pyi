@@ -3,7 +3,7 @@
 import enum
 from collections.abc import Callable, Sequence
 
-from ._arrays import Complexes, Integers, Reals, Samples
+from ._base.arrays import Complexes, Integers, Reals, Samples
 
 class Side(enum.Enum):
     tx = 0

@@ -14,12 +14,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks, _core
-from ._arrays import Complexes, Samples, intensity
-from ._cluster import Cluster
-from ._problem import Problem
-from ._sampling import SampledChannel
-from ._scenario import Scenario
+from . import _core
+from ._base import checks
+from ._base.arrays import Complexes, Samples, intensity
+from ._channel.cluster import Cluster
+from ._model.problem import Problem
+from ._model.sampling import SampledChannel
+from ._model.scenario import Scenario
 
 __all__ = ["Map"]
 
@@ -32,18 +33,18 @@ class Map:
     def __init__(
         self, scenario: Scenario, name: str, *, adjoint: bool = False, rx_offset: int = 0
     ) -> None:
-        self._name = _checks.choice("name", name, "ABCD")
-        self._side = _core.Side.tx if _checks.flag("adjoint", adjoint) else _core.Side.rx
-        self._rx_offset = _checks.whole("rx_offset", rx_offset, -(2**30), 2**30)
-        self._problem = Problem.of(_checks.instance("scenario", scenario, Scenario))
+        self._name = checks.choice("name", name, "ABCD")
+        self._side = _core.Side.tx if checks.flag("adjoint", adjoint) else _core.Side.rx
+        self._rx_offset = checks.whole("rx_offset", rx_offset, -(2**30), 2**30)
+        self._problem = Problem.of(checks.instance("scenario", scenario, Scenario))
         if self._name == "B":
             ideal = SampledChannel((Cluster(np.zeros(1), np.zeros(1), np.ones(1)),))
             self._problem = replace(self._problem, channels=(ideal,))
 
     def apply(self, pulse: ArrayLike, vectors: ArrayLike) -> Complexes:
         """Map(pulse pulse*) · vectors, without forming a matrix. ``vectors`` is (L,) or (L, k)."""
-        state = self._sized("pulse", _checks.samples("pulse", pulse))
-        columns = self._sized("vectors", _checks.samples("vectors", vectors, ndim=None))
+        state = self._sized("pulse", checks.samples("pulse", pulse))
+        columns = self._sized("vectors", checks.samples("vectors", vectors, ndim=None))
         return self._apply(state, columns.reshape(len(state), -1)).reshape(columns.shape)
 
     def __call__(self, state: ArrayLike) -> Complexes:
@@ -57,7 +58,7 @@ class Map:
                 f"pulse_length is {length}; a map forms matrices up to {_LARGEST_MATRIX} only, so "
                 "use its apply method"
             )
-        given = self._sized("state", _checks.samples("state", state, ndim=None))
+        given = self._sized("state", checks.samples("state", state, ndim=None))
         identity = np.eye(length)
         if given.ndim == 1:
             return self._apply(given, identity)

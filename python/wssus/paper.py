@@ -1,10 +1,10 @@
 """The paper's experiment: seven flat channels on C^512 at an SNR of 20 dB."""
 
-from . import _checks
-from ._channel import Channel
-from ._design import design
-from ._result import Design
-from ._scenario import Scenario
+from ._base import checks
+from ._channel.channel import Channel
+from ._design.entry import design
+from ._design.result import Design
+from ._model.scenario import Scenario
 
 __all__ = ["results", "scenarios"]
 
@@ -32,7 +32,7 @@ def scenarios(scheme: str = "qam") -> list[Scenario]:
     The sample rate is 512 Hz, so a Doppler bin is 1 Hz. QAM has M = N and step 2N; OQAM has
     M = 2N and step N.
     """
-    qam = _checks.choice("scheme", scheme, _METHODS) == "qam"
+    qam = checks.choice("scheme", scheme, _METHODS) == "qam"
     return [
         Scenario(
             Channel.flat(delay / _LENGTH, doppler),
@@ -51,10 +51,10 @@ def scenarios(scheme: str = "qam") -> list[Scenario]:
 
 def results(scenario: Scenario) -> dict[str, Design]:
     """Every method that exists for one column. Algorithm 1 stops after the paper's 5 iterations."""
-    from ._methods.task import NotDefinedError
+    from ._design.methods.task import NotDefinedError
 
     found: dict[str, Design] = {}
-    for method in _METHODS[_checks.instance("scenario", scenario, Scenario).scheme]:
+    for method in _METHODS[checks.instance("scenario", scenario, Scenario).scheme]:
         start = found["best"].pulses if method == "interference" else None
         try:
             found[method] = design(

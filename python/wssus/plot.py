@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _score, gabor
-from ._arrays import Reals, intensity, unit
-from ._figures import new_figure, text
-from ._pulses import PulsePair
-from ._result import Design
-from ._units import prefix_for
+from . import gabor
+from ._base.arrays import Reals, intensity, unit
+from ._base.units import prefix_for
+from ._design.result import Design
+from ._files.figures import new_figure, text
+from ._model import score as scores
+from ._model.pulses import PulsePair
+from ._model.scenario import sampled_channel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,7 +74,7 @@ def ambiguity(ax: "Axes", design: Design) -> None:
     The one at the origin gives the gain, and the others the interference.
     """
     scenario, pair = design.scenario, design.pulses
-    step, count, channel = scenario.step, scenario.subcarriers, scenario._sampled
+    step, count, channel = scenario.step, scenario.subcarriers, sampled_channel(scenario)
     reach = max(1.3 * max(step, count), channel.delay.high - channel.delay.low, 2)
     delays = np.unique(np.round(channel.delay.mean + np.linspace(-reach, reach, 321)))
     top = 2.4 + count * max(channel.doppler.high, -channel.doppler.low)
@@ -128,12 +130,12 @@ def leakage_tradeoff(
     ax: "Axes",
     designs: Iterable[Design],
     others: Iterable[Design] = (),
-    beyond: float = _score.LEAKAGE_BEYOND,
+    beyond: float = scores.LEAKAGE_BEYOND,
 ) -> None:
     """SINR against leakage: a curve through ``designs``, and a point for each of ``others``."""
 
     def point(design: Design) -> tuple[float, float]:
-        return _score.leakage_db(design.scenario, design.pulses, beyond), design.score.sinr_db
+        return scores.leakage_db(design.scenario, design.pulses, beyond), design.score.sinr_db
 
     ax.plot(*zip(*sorted(map(point, designs)), strict=True), "o-", label="designed")
     for other in others:
@@ -145,7 +147,7 @@ def mismatch(ax: "Axes", design: Design, factors: ArrayLike = _SPEED_FACTORS) ->
     """The SINR as the speed, or the delay spread, moves off its design value by these factors."""
     scales = np.asarray(factors, float)
     for label, name in (("speed", "doppler"), ("delay spread", "delay")):
-        sinrs = _score.mismatch(design.scenario, design.pulses, **{name: scales})
+        sinrs = scores.mismatch(design.scenario, design.pulses, **{name: scales})
         ax.semilogx(scales, sinrs.ravel(), "o-", base=2, label=label)
     ax.xaxis.set_major_formatter("{x:g}")
     _finish(ax, "Mismatch", "Actual value / design value", "SINR (dB)")

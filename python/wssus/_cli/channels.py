@@ -4,11 +4,12 @@ import warnings
 from argparse import Namespace
 from pathlib import Path
 
-from .. import _checks, _profiles
-from .._channel import Channel
+from .._base import checks
+from .._base.units import SPEED_OF_LIGHT, show
+from .._channel import profiles
+from .._channel.channel import Channel, from_points, without_errors
 from .._files.channels import Hints, read_points
 from .._files.headers import ROLES
-from .._units import SPEED_OF_LIGHT, show
 
 _SPEED = 500 / 3.6
 _CARRIER = 2.5e9
@@ -21,13 +22,15 @@ def channel(options: Namespace, base: Channel | None = None) -> Channel:
         raise ValueError("a saved design holds a Doppler shift and no speed; add --speed")
     _check_file_options(options)
     if options.channel is None and base is not None:
-        base = base._without_errors(
-            timing=options.timing_error is not None, frequency=options.frequency_error is not None
+        base = without_errors(
+            base,
+            timing=options.timing_error is not None,
+            frequency=options.frequency_error is not None,
         )
         members = [_stretched(_sped_up(base, doppler), options.delay_spread)]
     else:
         if doppler is None and base is not None:
-            doppler = base._without_errors().max_doppler
+            doppler = without_errors(base).max_doppler
         members = [_named(name, options, doppler) for name in options.channel or ["VehA"]]
     if options.max_delay is not None and "flat" not in map(str.lower, options.channel or []):
         raise ValueError(
@@ -54,10 +57,8 @@ def motion(options: Namespace) -> str:
 
 
 def _speed_and_carrier(options: Namespace) -> tuple[float, float]:
-    speed = _SPEED if options.speed is None else _checks.non_negative("--speed", options.speed)
-    carrier = (
-        _CARRIER if options.carrier is None else _checks.positive("--carrier", options.carrier)
-    )
+    speed = _SPEED if options.speed is None else checks.non_negative("--speed", options.speed)
+    carrier = _CARRIER if options.carrier is None else checks.positive("--carrier", options.carrier)
     return speed, carrier
 
 
@@ -69,7 +70,7 @@ def _doppler(options: Namespace) -> float | None:
         )
     if not moving:
         return (
-            None if options.doppler is None else _checks.non_negative("--doppler", options.doppler)
+            None if options.doppler is None else checks.non_negative("--doppler", options.doppler)
         )
     speed, carrier = _speed_and_carrier(options)
     if options.wave_speed is None and carrier < 1e5:
@@ -80,14 +81,14 @@ def _doppler(options: Namespace) -> float | None:
     wave = (
         SPEED_OF_LIGHT
         if options.wave_speed is None
-        else _checks.positive("--wave-speed", options.wave_speed)
+        else checks.positive("--wave-speed", options.wave_speed)
     )
     return speed / wave * carrier
 
 
 def _check_file_options(options: Namespace) -> None:
     names = options.channel or []
-    if any(not _profiles.find(name) and name.lower() != "flat" for name in names):
+    if any(not profiles.find(name) and name.lower() != "flat" for name in names):
         return
     per_role = (f"{role}_{part}" for role in ROLES for part in ("column", "unit"))
     for name in ("spectrum", "decimal", "encoding", "sheet", *per_role):
@@ -98,8 +99,8 @@ def _check_file_options(options: Namespace) -> None:
 
 def _named(name: str, options: Namespace, doppler: float | None) -> Channel:
     fastest = _SPEED / SPEED_OF_LIGHT * _CARRIER if doppler is None else doppler
-    profile = _profiles.find(name)
-    if profile and _profiles.is_scalable(profile):
+    profile = profiles.find(name)
+    if profile and profiles.is_scalable(profile):
         if options.delay_spread is None:
             raise ValueError(f"{profile} needs its RMS delay spread; add --delay-spread 300ns")
         return Channel.standard(profile, max_doppler=fastest, delay_spread=options.delay_spread)
@@ -114,7 +115,7 @@ def _named(name: str, options: Namespace, doppler: float | None) -> Channel:
     else:
         raise ValueError(
             f"--channel {name!r} is neither a file nor a profile; check the path, or choose one "
-            f"of {', '.join(_profiles.profiles())}, flat"
+            f"of {', '.join(profiles.profiles())}, flat"
         )
     return _stretched(found, options.delay_spread)
 
@@ -131,7 +132,7 @@ def _from_file(path: str, options: Namespace, doppler: float | None, fastest: fl
                 f"{rows.name} has its own Doppler shifts; leave out --spectrum and --carrier, "
                 "rescale them with --speed, or add --doppler-column none"
             )
-        paths = rows.channel(None, "jakes")
+        paths = from_points(rows, None, "jakes")
         return (
             paths if options.doppler is None and options.speed is None else _sped_up(paths, doppler)
         )
@@ -142,11 +143,11 @@ def _from_file(path: str, options: Namespace, doppler: float | None, fastest: fl
             "set it with --doppler, or --speed and --carrier",
             stacklevel=1,
         )
-    return rows.channel(fastest, options.spectrum or "jakes")
+    return from_points(rows, fastest, options.spectrum or "jakes")
 
 
 def _sped_up(found: Channel, doppler: float | None) -> Channel:
-    own = found._without_errors().max_doppler
+    own = without_errors(found).max_doppler
     if doppler is None or doppler == own:
         return found
     if own == 0:
@@ -157,9 +158,9 @@ def _sped_up(found: Channel, doppler: float | None) -> Channel:
 def _stretched(found: Channel, spread: float | None) -> Channel:
     if spread is None:
         return found
-    own = found._without_errors().rms_delay_spread
+    own = without_errors(found).rms_delay_spread
     if own == 0:
         raise ValueError(
             f"{found.name} has one delay, which --delay-spread cannot stretch; leave it out"
         )
-    return found.scaled(delay=_checks.non_negative("--delay-spread", spread) / own)
+    return found.scaled(delay=checks.non_negative("--delay-spread", spread) / own)

@@ -10,11 +10,11 @@ from typing import Any
 
 import wssus
 
-from .. import _checks
-from .._figures import save_figure
-from .._result import Design
-from .._scenario import Scenario
-from .._units import show
+from .._base import checks
+from .._base.units import show
+from .._design.result import Design
+from .._files.figures import save_figure
+from .._model.scenario import Scenario
 from . import channels, output, pulses, scenarios
 from .paths import check_outputs
 
@@ -68,7 +68,7 @@ def evaluate(options: Namespace) -> None:
 def export(options: Namespace) -> None:
     check_outputs(options)
     saved = Design.load(options.design)
-    beyond = _checks.positive("--leakage-beyond", options.leakage_beyond)
+    beyond = checks.positive("--leakage-beyond", options.leakage_beyond)
     done = wssus.export(
         saved, options.output, file_format=options.format, bits=options.bits, name=options.name
     )

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import wssus
 
-from .._figures import new_figure, save_figure
-from .._scenario import Scenario
-from .._units import show
+from .._base.units import show
+from .._files.figures import new_figure, save_figure
+from .._model.scenario import Scenario
 from . import output, pulses, scenarios
 from .paths import check_outputs
 

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from .._arrays import decibels
-from .._result import Design
-from .._scenario import Scenario
-from .._score import leakage_db
-from .._units import show
+from .._base.arrays import decibels
+from .._base.units import show
+from .._design.result import Design
+from .._model.scenario import Scenario, arguments_of
+from .._model.score import leakage_db
 
 
 def print_json(value: object) -> None:
@@ -71,7 +71,7 @@ def print_scenario(scenario: Scenario, motion: str = "") -> None:
 
 def scenario_record(scenario: Scenario) -> dict[str, Any]:
     facts = ("name", "max_delay", "rms_delay_spread", "max_doppler", "rms_doppler_spread")
-    return scenario._arguments() | {
+    return arguments_of(scenario) | {
         "channel": {name: getattr(scenario.channel, name) for name in facts},
         "burst": scenario.burst and asdict(scenario.burst),
     }

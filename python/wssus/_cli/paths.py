@@ -3,8 +3,8 @@
 from argparse import Namespace
 from pathlib import Path
 
-from .._figures import check_plot_path
 from .._files.access import check_writable
+from .._files.figures import check_plot_path
 from .._files.tap_formats import WRITERS
 
 _INPUTS = ("design", "tx", "rx", "rx_filter", "fixed_tx", "fixed_rx")

@@ -5,14 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._arrays import Samples
+from .._base.arrays import Samples
+from .._design.methods.baselines import BASELINES
+from .._design.methods.placement import best_timing
+from .._design.result import Design
 from .._files.own_taps import read_taps
-from .._methods.baselines import BASELINES
-from .._methods.placement import best_timing
-from .._problem import Problem
-from .._pulses import PulsePair, check_fit
-from .._result import Design
-from .._score import evaluate, normalized
+from .._model.problem import Problem
+from .._model.pulses import PulsePair, check_fit
+from .._model.score import evaluate, normalized
 from . import scenarios
 
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import wssus
 
-from .._arrays import decibels
-from .._figures import new_figure, save_figure
-from .._result import Design
-from .._scenario import Scenario
+from .._base.arrays import decibels
+from .._design.result import Design
+from .._files.figures import new_figure, save_figure
+from .._model.scenario import Scenario
 from . import output
 
 if TYPE_CHECKING:

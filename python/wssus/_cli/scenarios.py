@@ -6,8 +6,8 @@ import warnings
 from argparse import Namespace
 from typing import Any
 
-from .. import _checks
-from .._scenario import Burst, Scenario
+from .._base import checks
+from .._model.scenario import Burst, Scenario
 from .channels import channel
 
 _AXES = ("speed", "doppler", "delay_spread", "snr")
@@ -39,10 +39,10 @@ def scenario(options: Namespace, base: Scenario | None = None) -> Scenario:
     scheme = given(options.scheme, "scheme", "qam")
     if options.unequalized and scheme != "oqam":
         raise ValueError("--unequalized selects a score of OQAM; add --scheme oqam")
-    count = _checks.whole("--subcarriers", _subcarriers(options, base))
+    count = checks.whole("--subcarriers", _subcarriers(options, base))
     rate = given(options.sample_rate, "sample_rate", 7.68e6)
     if options.spacing is not None and options.sample_rate is None:
-        rate = _checks.positive("--spacing", options.spacing) * count
+        rate = checks.positive("--spacing", options.spacing) * count
     step = _step(options, count, rate)
     if step is None and base and (base.subcarriers, base.scheme) == (count, scheme):
         step = base.step
@@ -73,7 +73,7 @@ def _subcarriers(options: Namespace, base: Scenario | None) -> float:
     if options.spacing is None or options.sample_rate is None:
         default = base.subcarriers if base else 512
         return default if options.subcarriers is None else int(options.subcarriers)
-    count: float = options.sample_rate / _checks.positive("--spacing", options.spacing)
+    count: float = options.sample_rate / checks.positive("--spacing", options.spacing)
     whole = round(min(count, 1e18)) if options.subcarriers is None else options.subcarriers
     if not math.isclose(count, whole, rel_tol=1e-9):
         raise ValueError(
@@ -90,7 +90,7 @@ def _step(options: Namespace, count: int, rate: float) -> int | None:
         raise ValueError("--prefix takes the place of --step; give one or the other")
     value, kind = options.prefix
     samples = (
-        _checks.non_negative("--prefix", value)
+        checks.non_negative("--prefix", value)
         * {"share": count, "seconds": rate, "samples": 1}[kind]
     )
     if samples > 16 * count:

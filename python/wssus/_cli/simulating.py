@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 import wssus
 
-from .._figures import new_figure, save_figure
+from .._files.figures import new_figure, save_figure
 from . import output, pulses, scenarios
 from .paths import check_outputs
 

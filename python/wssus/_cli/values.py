@@ -4,13 +4,13 @@ import argparse
 import math
 from collections.abc import Callable
 
-from .. import _units
+from .._base import units
 
 
 def _quantity(kind: str) -> Callable[[str], float]:
     def parse(text: str) -> float:
         try:
-            return _units.parse(text, kind)
+            return units.parse(text, kind)
         except ValueError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
 

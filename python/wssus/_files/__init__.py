@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""File formats only: bytes to plain arrays, and back."""

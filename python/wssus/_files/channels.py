@@ -1,20 +1,19 @@
-"""A channel from a user's file."""
+"""The rows of a channel file."""
 
 import functools
 import io
 import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _checks
-from .._arrays import Reals
-from .._channel import Channel
+from .._base import checks
+from .._base.arrays import Reals
 from . import containers, tables
 from .access import PathLike, as_path, decoding, read_bytes
-from .designs import is_design, read_npz
-from .headers import Hints, converted, option
+from .archives import is_design, read_npz
+from .headers import Hints, converted
 from .tables import Columns
 
 __all__ = ["Hints", "Points", "read_points"]
@@ -28,25 +27,6 @@ class Points:
     delays: Reals
     powers_db: Reals
     dopplers: Reals | None
-
-    def channel(self, max_doppler: float | None, spectrum: str) -> Channel:
-        if self.dopplers is not None and max_doppler is not None:
-            raise ValueError(
-                f"{self.name} has a Doppler column, so max_doppler does not apply; leave it out, "
-                f"or set {option('doppler_column')} to 'none'"
-            )
-        if self.dopplers is not None:
-            channel = Channel.from_paths(self.delays, self.dopplers, self.powers_db)
-        elif max_doppler is None:
-            raise ValueError(
-                f"{self.name} has no Doppler column; give max_doppler in hertz, or 0 for a "
-                "channel that stands still"
-            )
-        else:
-            channel = Channel.from_taps(
-                self.delays, self.powers_db, max_doppler=max_doppler, spectrum=spectrum
-            )
-        return replace(channel, name=self.name)
 
 
 def read_points(path: PathLike, hints: Hints) -> Points:
@@ -105,7 +85,7 @@ def _points(name: str, columns: Columns, hints: Hints) -> Points:
             )
         powers = (powers if powers.shape == axes else powers.T).ravel()
         delays, dopplers = np.repeat(delays, axes[1]), np.tile(dopplers, axes[0])
-    _checks.same_length(
+    checks.same_length(
         delay=delays, power=powers, **{} if dopplers is None else {"doppler": dopplers}
     )
     return Points(name, delays, powers, dopplers)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
+from .._base import checks
 from . import tables
 from .access import PathLike, decoding, read_bytes
 from .headers import Hints, locate, option
@@ -43,7 +43,7 @@ def read_sheets(path: PathLike, content: bytes) -> dict[str, list[Row]]:
 
 
 def sheet_columns(sheets: dict[str, list[Row]], hints: Hints) -> Columns:
-    names = list(sheets) if hints.sheet is None else [_checks.choice("sheet", hints.sheet, sheets)]
+    names = list(sheets) if hints.sheet is None else [checks.choice("sheet", hints.sheet, sheets)]
     found = {}
     for name in names:
         rows = sheets[name][:1000]
@@ -84,7 +84,7 @@ def array_columns(arrays: Arrays, hints: Hints) -> Columns:
     for role, index in locate(names, hints).items():
         values = np.atleast_1d(np.squeeze(arrays[names[index]]))
         ndim = 2 if role == "power" and values.ndim == 2 else 1
-        checked = _checks.reals(names[index], values, ndim, minus_infinity=role == "power")
+        checked = checks.reals(names[index], values, ndim, minus_infinity=role == "power")
         columns[role] = names[index], checked
     return columns
 

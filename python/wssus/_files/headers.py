@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from .._arrays import Reals
-from .._units import plain, unit_names, unit_size
+from .._base.arrays import Reals
+from .._base.units import plain, unit_names, unit_size
 
 ROLES = ("delay", "power", "doppler")
 

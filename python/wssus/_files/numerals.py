@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from .._units import plain
+from .._base.units import plain
 from .headers import option
 
 _NUMERAL = re.compile(r"[+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?|[+-]?inf(?:inity)?|nan", re.A)

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._arrays import Samples
-from .._units import plain
+from .._base import checks
+from .._base.arrays import Samples
+from .._base.units import plain
 from . import text
 from .access import PathLike, as_path, decoding, read_bytes
 from .containers import read_mat
@@ -33,7 +33,7 @@ def read_taps(path: PathLike, side: str, *, as_filter: bool = False) -> Samples:
                 taps = np.frombuffer(content, "<f4" if suffix == ".f32" else "<c8")
     else:
         taps = _typed(path, content)
-    pulse = _checks.pulse(str(path), np.atleast_1d(np.squeeze(taps)))
+    pulse = checks.pulse(str(path), np.atleast_1d(np.squeeze(taps)))
     return pulse[::-1].conj() if as_filter else pulse
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Reals
+from .._base.arrays import Reals
 from . import numerals, text
 from .headers import Hints, candidates, has_unit, is_unit, locate, option, words
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from .._arrays import Samples
+from .._base.arrays import Samples
 
 Files = dict[str, bytes]
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._arrays import Samples
+from .._base import checks
+from .._base.arrays import Samples
 
 _ORDERS = (4, 16, 64, 256)
 
@@ -25,7 +25,7 @@ def bits_to_symbols(bits: ArrayLike, order: int = 4, *, real: bool = False) -> S
     come one after the other, each of energy 1/2, as OQAM sends them.
     """
     width = bits_per_axis(order)
-    values = _checks.integers("bits", bits)
+    values = checks.integers("bits", bits)
     group = width if real else 2 * width
     if len(values) % group or values.min() < 0 or values.max() > 1:
         raise ValueError(
@@ -40,7 +40,7 @@ def bits_to_symbols(bits: ArrayLike, order: int = 4, *, real: bool = False) -> S
 def symbols_to_bits(symbols: ArrayLike, order: int = 4, *, real: bool = False) -> NDArray[np.uint8]:
     """The bits of the nearest symbols, as one vector. With ``real``, only real parts count."""
     width = bits_per_axis(order)
-    values = _checks.samples("symbols", symbols, ndim=None).ravel()
+    values = checks.samples("symbols", symbols, ndim=None).ravel()
     levels = values.real if real else np.stack([values.real, values.imag], axis=1).ravel()
     index = np.floor(levels / (2 * _half_spacing(order)) + 2 ** (width - 1))
     binary = index.clip(0, 2**width - 1).astype(np.uint8)

@@ -7,7 +7,7 @@ import math
 
 from scipy.special import betaincinv, stdtrit
 
-from .._arrays import Reals, decibels
+from .._base.arrays import Reals, decibels
 
 
 def sinr_db(wanted: Reals, unwanted: Reals, confidence: float) -> tuple[float, tuple[float, float]]:

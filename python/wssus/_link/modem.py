@@ -3,10 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _core
-from .._arrays import Complexes, Integers, Samples, intensity
-from .._pulses import PulsePair, check_fit
-from .._scenario import Scenario, checked_snr
+from .. import _core
+from .._base import checks
+from .._base.arrays import Complexes, Integers, Samples, intensity
+from .._model.pulses import PulsePair, check_fit
+from .._model.scenario import Scenario, active_bins, checked_snr
 
 
 def modulate(
@@ -22,8 +23,8 @@ def modulate(
     i^(n + m) exp(−i 2π m·center / M). On the cyclic axis the result has pulse_length samples.
     """
     check_fit(scenario, pulses)
-    used = scenario._active(active)
-    values = _checks.samples("symbols", symbols, ndim=2)
+    used = active_bins(scenario, active)
+    values = checks.samples("symbols", symbols, ndim=2)
     if values.shape[1] != len(used):
         raise ValueError(
             f"symbols has shape {values.shape}; give one row for each symbol time and one column "
@@ -56,9 +57,9 @@ def demodulate(
     modulator's phases are removed; take the real part after equalizing.
     """
     check_fit(scenario, pulses)
-    used, count = scenario._active(active), checked_count(scenario, count)
-    values = _checks.samples("signal", signal)
-    start = _checks.whole("start", start, -(2**30), 2**30)
+    used, count = active_bins(scenario, active), checked_count(scenario, count)
+    values = checks.samples("signal", signal)
+    start = checks.whole("start", start, -(2**30), 2**30)
     if scenario.cyclic and len(values) != scenario.pulse_length:
         raise ValueError(
             f"signal has {len(values)} samples; give the {scenario.pulse_length} of the cyclic axis"
@@ -80,14 +81,14 @@ def equalize(
 
     "mmse" needs ``snr_db``. Its output is biased toward zero; removing the bias gives "zf".
     """
-    values = _checks.samples("received", received, ndim=None)
-    taps = _checks.samples("gains", gains, ndim=None)
+    values = checks.samples("received", received, ndim=None)
+    taps = checks.samples("gains", gains, ndim=None)
     if taps.shape != values.shape:
         raise ValueError(
             f"gains has shape {taps.shape}; give the shape of received, {values.shape}"
         )
     power = intensity(taps)
-    if _checks.choice("equalizer", equalizer, ("zf", "mmse")) == "mmse":
+    if checks.choice("equalizer", equalizer, ("zf", "mmse")) == "mmse":
         power = power + 10 ** (-checked_snr(snr_db) / 10)
     return np.asarray(values * taps.conj() / np.where(power > 0, power, 1), complex)
 
@@ -99,10 +100,10 @@ def oqam_phases(scenario: Scenario, pulses: PulsePair, count: int, used: Integer
 
 
 def checked_count(scenario: Scenario, count: int) -> int:
-    most = _checks.MAX_ENTRIES // max(scenario.step, scenario.subcarriers)
+    most = checks.MAX_ENTRIES // max(scenario.step, scenario.subcarriers)
     if scenario.cyclic:
         most = scenario.pulse_length // scenario.step
-    return _checks.whole("the number of symbols", count, 1, most)
+    return checks.whole("the number of symbols", count, 1, most)
 
 
 def _is_every_subcarrier(scenario: Scenario, used: Integers) -> bool:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks, _core
-from .._arrays import Complexes, Integers, Reals, periodized, unit
-from .._cluster import Cluster
-from .._pulses import PulsePair, check_fit
-from .._scenario import Scenario
+from .. import _core
+from .._base import checks
+from .._base.arrays import Complexes, Integers, Reals, periodized, unit
+from .._channel.cluster import Cluster
+from .._model.pulses import PulsePair, check_fit
+from .._model.scenario import Scenario, active_bins, sampled_channel
 from . import modem
 
 _TONES = 16  # for each tap with a Doppler spectrum
@@ -33,16 +34,16 @@ class Realization:
 
         By default the output runs until the last echo ends. On the cyclic axis it is one period.
         """
-        values = _checks.samples("signal", signal)
+        values = checks.samples("signal", signal)
         fading = self._fading()
         if self.scenario.cyclic:
             first = int(self.delays.min())
             echoes = fading.apply(values, first, len(values) + int(self.delays.max()) - first)
             return periodized(echoes, first - start, self.scenario.pulse_length)
-        start = _checks.whole("start", start, -(2**30), 2**30)
+        start = checks.whole("start", start, -(2**30), 2**30)
         if length is None:
             length = max(len(values) + int(self.delays.max()) - start, 1)
-        return fading.apply(values, start, _checks.whole("length", length, 1, _checks.MAX_ENTRIES))
+        return fading.apply(values, start, checks.whole("length", length, 1, checks.MAX_ENTRIES))
 
     def gains(self, pulses: PulsePair, count: int, *, active: ArrayLike | None = None) -> Complexes:
         """The diagonal of H, of shape (count, active subcarriers): what one-tap equalizers need."""
@@ -61,7 +62,7 @@ class Realization:
         moved = np.outer(np.arange(count) * scenario.shear, delays) / carriers
         impulses = np.zeros((count, carriers), complex)
         np.add.at(impulses.T, delays % carriers, (responses * np.exp(-2j * np.pi * moved)).T)
-        return np.fft.fft(impulses)[:, scenario._active(active)]
+        return np.fft.fft(impulses)[:, active_bins(scenario, active)]
 
     def matrix(
         self, pulses: PulsePair, count: int, *, active: ArrayLike | None = None
@@ -73,7 +74,7 @@ class Realization:
         """
         scenario = self.scenario
         check_fit(scenario, pulses)
-        count, width = modem.checked_count(scenario, count), len(scenario._active(active))
+        count, width = modem.checked_count(scenario, count), len(active_bins(scenario, active))
         if count * width > _LARGEST_MATRIX:
             raise ValueError(
                 f"H would have {count * width} rows; keep count × active subcarriers within "
@@ -84,20 +85,22 @@ class Realization:
             symbols = np.zeros((count, width))
             symbols.flat[slot] = 1
             sent = modem.modulate(scenario, pulses, symbols, active=active)
-            columns.append(self._receive(pulses, sent, count, active).ravel())
+            columns.append(receive(self, pulses, sent, count, active).ravel())
         return np.array(columns).T
-
-    def _receive(
-        self, pulses: PulsePair, sent: Complexes, count: int, active: ArrayLike | None
-    ) -> Complexes:
-        length = (count - 1) * self.scenario.step + len(pulses.rx)
-        heard = self.apply(sent, start=pulses.rx_offset, length=length)
-        return modem.demodulate(
-            self.scenario, pulses, heard, count, active=active, start=pulses.rx_offset
-        )
 
     def _fading(self) -> _core.Fading:
         return _core.Fading(self.delays, self.dopplers, self.amplitudes)
+
+
+def receive(
+    channel: Realization, pulses: PulsePair, sent: Complexes, count: int, active: ArrayLike | None
+) -> Complexes:
+    """``count`` rows of symbols, from samples sent through the channel, without noise."""
+    length = (count - 1) * channel.scenario.step + len(pulses.rx)
+    heard = channel.apply(sent, start=pulses.rx_offset, length=length)
+    return modem.demodulate(
+        channel.scenario, pulses, heard, count, active=active, start=pulses.rx_offset
+    )
 
 
 def realize(scenario: Scenario, seed: int | np.random.Generator) -> Realization:
@@ -106,9 +109,9 @@ def realize(scenario: Scenario, seed: int | np.random.Generator) -> Realization:
     Scattered paths have complex Gaussian amplitudes. A line of sight has a fixed size and a
     uniform phase. A Doppler spectrum becomes 16 tones, one drawn from each sixteenth of its power.
     """
-    _checks.instance("scenario", scenario, Scenario)
+    checks.instance("scenario", scenario, Scenario)
     random = generator(seed)
-    parts = [_draw(cluster, random) for cluster in scenario._sampled.clusters]
+    parts = [_draw(cluster, random) for cluster in sampled_channel(scenario).clusters]
     delays, dopplers, amplitudes = (np.concatenate(part) for part in zip(*parts, strict=True))
     return Realization(scenario, delays.astype(np.int64), dopplers, amplitudes)
 

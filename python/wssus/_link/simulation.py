@@ -8,13 +8,13 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _checks
-from .._arrays import Integers, Reals, Samples, decibels, intensity
-from .._pulses import PulsePair, check_fit
-from .._scenario import Scenario, checked_snr
-from .._score import evaluate
+from .._base import checks
+from .._base.arrays import Integers, Reals, Samples, decibels, intensity
+from .._model.pulses import PulsePair, check_fit
+from .._model.scenario import Scenario, active_bins, checked_snr, sampled_channel
+from .._model.score import evaluate
 from . import constellations, intervals, modem
-from .realizations import generator, realize, white_noise
+from .realizations import generator, realize, receive, white_noise
 
 _MEASURED_SYMBOLS = 4
 
@@ -75,8 +75,8 @@ def simulate(  # type: ignore[misc]
     ``progress`` receives (done, total).
     """
     check_fit(scenario, pulses)
-    count = _checks.whole("realizations", realizations, 2, 10**7)
-    if not 0 < _checks.number("confidence", confidence) < 1:
+    count = checks.whole("realizations", realizations, 2, 10**7)
+    if not 0 < checks.number("confidence", confidence) < 1:
         raise ValueError(f"confidence is {confidence:g}; give a share such as 0.95")
     given = scenario.snr_db if snr_db is None else snr_db
     levels = [checked_snr(level) for level in np.ravel(np.array(given, object))]
@@ -118,14 +118,14 @@ class _Frame(NamedTuple):
 def _frame(scenario: Scenario, pulses: PulsePair, active: ArrayLike | None) -> _Frame:
     if scenario.burst and active is not None:
         raise ValueError("active is given, but so is the scenario's burst; leave active out")
-    used = scenario._active(active)
+    used = active_bins(scenario, active)
     if burst := scenario.burst:
         measured = np.zeros((modem.checked_count(scenario, burst.symbols), len(used)), bool)
         measured[burst.slot[0], used == burst.slot[1] % scenario.subcarriers] = True
     elif scenario.cyclic:
         measured = np.ones((scenario.pulse_length // scenario.step, len(used)), bool)
     else:
-        delay = scenario._sampled.delay
+        delay = sampled_channel(scenario).delay
         before = max(len(pulses.tx) + round(delay.high) - pulses.rx_offset, 0) // scenario.step
         after = max(len(pulses.rx) + pulses.rx_offset - round(delay.low), 0) // scenario.step
         count = modem.checked_count(scenario, before + _MEASURED_SYMBOLS + after)
@@ -154,7 +154,7 @@ def _send(
     boost = math.sqrt(2) if real and not scenario.equalized else 1.0
 
     sent = modem.modulate(scenario, pulses, boost * symbols, active=frame.active)
-    clean = channel._receive(pulses, sent, count, frame.active)[frame.measured]
+    clean = receive(channel, pulses, sent, count, frame.active)[frame.measured]
     length = len(pulses.rx) + (0 if scenario.cyclic else (count - 1) * scenario.step)
     noise = modem.demodulate(
         scenario,

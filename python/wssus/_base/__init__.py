@@ -1,0 +1,1 @@
+"""Arrays, argument checks and units, which every other folder uses."""

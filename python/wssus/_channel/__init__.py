@@ -1,0 +1,1 @@
+"""The statistics of a channel: its clusters, spectra, profiles and estimates."""

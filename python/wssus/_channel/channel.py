@@ -1,0 +1,329 @@
+"""The statistics of a fading channel, in seconds and hertz."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import checks
+from .._base.arrays import Reals
+from .._base.units import show
+from . import profiles
+from .cluster import Cluster, delay_moments, doppler_moments
+from .spectra import ERROR, KINDS, Spectrum
+
+if TYPE_CHECKING:
+    from .._files.channels import Points
+
+_LINE_OF_SIGHT_DOPPLER = 0.7  # of the maximum, as in 3GPP TR 38.901
+_LARGEST = 1e30  # seconds or hertz; keeps every square finite
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Channel:
+    """A WSSUS scattering function with total power one. Build it with a class method.
+
+    Channels are immutable and picklable. They are equal if their statistics are, whatever
+    their names.
+    """
+
+    _clusters: tuple[Cluster, ...]
+    name: str
+
+    @classmethod
+    def standard(
+        cls, name: str, *, max_doppler: float, delay_spread: float | None = None
+    ) -> "Channel":
+        """A 3GPP or ITU profile with Jakes Doppler up to ``max_doppler`` (Hz).
+
+        TDL-A to TDL-E need their RMS ``delay_spread`` (s). EPA, EVA, ETU, PedA, PedB, VehA and
+        VehB have fixed delays. A line of sight is one path at 0.7 × ``max_doppler``.
+        """
+        known = profiles.find(name) or checks.choice("name", name, profiles.profiles())
+        profile = profiles.profiles()[known]
+        spectrum = _spectrum("jakes", max_doppler)
+        delays = np.array(profile["delays"], float)
+        if not profiles.is_scalable(known):
+            if delay_spread is not None:
+                raise ValueError(
+                    f"delay_spread is {delay_spread!r}, but {known} has fixed delays; leave it "
+                    "out, or choose a TDL profile"
+                )
+            delays /= 1e9
+        elif delay_spread is None:
+            raise ValueError(f"{known} has no delay_spread; give one in seconds, such as 300e-9")
+        else:
+            spread = checks.non_negative("delay_spread", delay_spread)
+            if spread * spectrum.width > 100:
+                raise ValueError(
+                    f"delay_spread is {spread:g} s, which with max_doppler {spectrum.width:g} Hz "
+                    "is no physical channel; give it in seconds, such as 300e-9 for 300 ns"
+                )
+            delays *= spread
+        powers = _linear(profile["powers_db"])
+        first = int(profile["line_of_sight"])
+        scattered = Cluster(delays[first:], 0 * delays[first:], powers[first:], (spectrum,))
+        shift = np.full(first, _LINE_OF_SIGHT_DOPPLER * spectrum.width)
+        direct = Cluster(delays[:first], shift, powers[:first], line_of_sight=True)
+        return _assemble([direct, scattered], known)
+
+    @classmethod
+    def from_taps(
+        cls, delays: ArrayLike, powers_db: ArrayLike, *, max_doppler: float, spectrum: str = "jakes"
+    ) -> "Channel":
+        """Rayleigh taps at ``delays`` (s) that share one Doppler spectrum.
+
+        "jakes" and "flat" end at ±``max_doppler`` (Hz). "gaussian" has the standard deviation
+        ``max_doppler`` / √2, which is the RMS spread of Jakes at the same ``max_doppler``.
+        """
+        times, powers = _delays(delays), _linear(powers_db)
+        checks.same_length(delays=times, powers_db=powers)
+        cluster = Cluster(times, 0 * times, powers, (_spectrum(spectrum, max_doppler),))
+        return _assemble([cluster], "taps")
+
+    @classmethod
+    def from_paths(cls, delays: ArrayLike, dopplers: ArrayLike, powers_db: ArrayLike) -> "Channel":
+        """Rayleigh paths, each with its delay (s), Doppler shift (Hz) and power (dB)."""
+        times, shifts = _delays(delays), checks.reals("dopplers", dopplers)
+        powers = _linear(powers_db)
+        checks.same_length(delays=times, dopplers=shifts, powers_db=powers)
+        return _assemble([Cluster(times, shifts, powers)], "paths")
+
+    @classmethod
+    def flat(cls, max_delay: float, max_doppler: float) -> "Channel":
+        """The paper's channel: even power on [0, max_delay] (s) × ±max_doppler (Hz).
+
+        Once sampled, each whole delay in the range has the same power, both ends included. So
+        does each Doppler bin on the cyclic axis.
+        """
+        ranges = ((0.0, checks.non_negative("max_delay", max_delay)),)
+        spectra = (_spectrum("flat", max_doppler),)
+        return _assemble([Cluster(np.zeros(1), np.zeros(1), np.ones(1), spectra, ranges)], "flat")
+
+    @classmethod
+    def from_grid(cls, delays: ArrayLike, dopplers: ArrayLike, power: ArrayLike) -> "Channel":
+        """Linear ``power`` of shape (delays, dopplers), on axes in seconds and hertz."""
+        times, shifts = _delays(delays), checks.reals("dopplers", dopplers)
+        grid = checks.reals("power", power, ndim=2)
+        if grid.shape != (len(times), len(shifts)):
+            raise ValueError(
+                f"power has shape {grid.shape}; give one row for each of the {len(times)} delays "
+                f"and one column for each of the {len(shifts)} dopplers"
+            )
+        if grid.min() < 0:
+            raise ValueError(f"power holds {grid.min():g}; give linear powers, not decibels")
+        points = np.repeat(times, len(shifts)), np.tile(shifts, len(times)), grid.ravel()
+        return _assemble([Cluster(*points)], "grid")
+
+    @classmethod
+    def from_sounder(
+        cls,
+        responses: ArrayLike,
+        *,
+        sample_rate: float,
+        interval: float,
+        noise_floor_db: float = -30.0,
+        doppler_bins: int | None = None,
+    ) -> "Channel":
+        """The scattering function estimated from impulse ``responses`` of shape (times, delays).
+
+        Columns are 1 / ``sample_rate`` apart and rows ``interval`` seconds. The estimate is
+        Welch's, with Hann windows of ``doppler_bins`` rows (default: up to 256). Cells below
+        ``noise_floor_db``, counted from the strongest, are dropped.
+        """
+        from .sounder import estimate
+
+        grid = estimate(responses, sample_rate, interval, noise_floor_db, doppler_bins)
+        return replace(cls.from_grid(*grid), name="sounder")
+
+    @classmethod
+    def read(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        max_doppler: float | None = None,
+        spectrum: str = "jakes",
+        delay_unit: str | None = None,
+        power_unit: str | None = None,
+        doppler_unit: str | None = None,
+        delay_column: str | int | None = None,
+        power_column: str | int | None = None,
+        doppler_column: str | int | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+        sheet: str | None = None,
+    ) -> "Channel":
+        """Taps or paths from a text table, .xlsx, .npz or .mat file.
+
+        A file without a Doppler column needs ``max_doppler`` (Hz). The other options settle what
+        a file leaves open: units ("ns"; "dB" or "linear"; "Hz"), columns (by header, or by number
+        from 1), the decimal mark, a text's encoding and a workbook's sheet.
+        """
+        from .._files import channels
+
+        hints = channels.Hints(
+            {"delay": delay_unit, "power": power_unit, "doppler": doppler_unit},
+            {"delay": delay_column, "power": power_column, "doppler": doppler_column},
+            decimal,
+            encoding,
+            sheet,
+        )
+        return from_points(channels.read_points(path, hints), max_doppler, spectrum)
+
+    @classmethod
+    def mix(cls, channels: Iterable["Channel"], weights: ArrayLike | None = None) -> "Channel":
+        """The weighted mean of scattering functions. Weights are linear, and equal by default."""
+        members = channel_list(channels)
+        shares = np.ones(len(members)) if weights is None else checks.reals("weights", weights)
+        if len(shares) != len(members) or shares.min() < 0 or shares.max() == 0:
+            raise ValueError(
+                f"weights is {shares.tolist()}; give {len(members)} weights of at least zero, "
+                "one of them positive"
+            )
+        clusters = [
+            replace(cluster, powers=share * cluster.powers)
+            for member, share in zip(members, shares / shares.max(), strict=True)
+            for cluster in member._clusters
+        ]
+        return _assemble(clusters, " + ".join(member.name for member in members))
+
+    def with_errors(self, *, timing: float = 0.0, frequency: float = 0.0) -> "Channel":
+        """Folds in uniform errors of ±``timing`` (s) and ±``frequency`` (Hz) at the receiver."""
+        timing = checks.non_negative("timing", timing)
+        offset = Spectrum(ERROR, checks.non_negative("frequency", frequency))
+        clusters = [
+            replace(
+                c, spectra=(*c.spectra, offset), delay_ranges=(*c.delay_ranges, (-timing, timing))
+            )
+            for c in self._clusters
+        ]
+        return _assemble(clusters, self.name)
+
+    def scaled(self, *, delay: float = 1.0, doppler: float = 1.0) -> "Channel":
+        """Delays and Doppler shifts times these factors. The receiver's errors stay as they are."""
+        factors = checks.non_negative("delay", delay), checks.non_negative("doppler", doppler)
+        clusters = [c.without_errors().scaled(*factors).with_errors_of(c) for c in self._clusters]
+        return _assemble(clusters, self.name)
+
+    @property
+    def mean_delay(self) -> float:
+        """In seconds."""
+        return delay_moments(self._clusters).mean
+
+    @property
+    def rms_delay_spread(self) -> float:
+        """In seconds, about the mean."""
+        return delay_moments(self._clusters).spread
+
+    @property
+    def max_delay(self) -> float:
+        """In seconds."""
+        return delay_moments(self._clusters).high
+
+    @property
+    def mean_doppler(self) -> float:
+        """In hertz."""
+        return doppler_moments(self._clusters).mean
+
+    @property
+    def rms_doppler_spread(self) -> float:
+        """In hertz, about the mean."""
+        return doppler_moments(self._clusters).spread
+
+    @property
+    def max_doppler(self) -> float:
+        """The largest shift of either sign, in hertz. A Gaussian spectrum has tails beyond it."""
+        moments = doppler_moments(self._clusters)
+        return max(moments.high, -moments.low)
+
+    def _key(self) -> tuple[object, ...]:
+        return tuple(cluster.key() for cluster in self._clusters)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Channel) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        return (
+            f"<Channel {self.name!r}: RMS delay spread {show(self.rms_delay_spread, 's')}, "
+            f"RMS Doppler spread {show(self.rms_doppler_spread, 'Hz')}>"
+        )
+
+
+def clusters_of(channel: Channel) -> tuple[Cluster, ...]:
+    return channel._clusters
+
+
+def without_errors(channel: Channel, **which: bool) -> Channel:
+    """The channel without the receiver's ``timing`` and ``frequency`` errors; by default both."""
+    return Channel(tuple(c.without_errors(**which) for c in channel._clusters), channel.name)
+
+
+def from_points(rows: "Points", max_doppler: float | None, spectrum: str) -> Channel:
+    from .._files.headers import option
+
+    if rows.dopplers is not None and max_doppler is not None:
+        raise ValueError(
+            f"{rows.name} has a Doppler column, so max_doppler does not apply; leave it out, "
+            f"or set {option('doppler_column')} to 'none'"
+        )
+    if rows.dopplers is not None:
+        channel = Channel.from_paths(rows.delays, rows.dopplers, rows.powers_db)
+    elif max_doppler is None:
+        raise ValueError(
+            f"{rows.name} has no Doppler column; give max_doppler in hertz, or 0 for a "
+            "channel that stands still"
+        )
+    else:
+        channel = Channel.from_taps(
+            rows.delays, rows.powers_db, max_doppler=max_doppler, spectrum=spectrum
+        )
+    return replace(channel, name=rows.name)
+
+
+def channel_list(channels: object) -> list[Channel]:
+    members = list(channels) if isinstance(channels, Iterable) else []
+    if not members:
+        raise ValueError("channels is empty or no list; give a list of at least one Channel")
+    return [checks.instance("an entry of channels", member, Channel) for member in members]
+
+
+def _assemble(clusters: Sequence[Cluster], name: str) -> Channel:
+    kept = [cluster.merged() for cluster in clusters if cluster.powers.any()]
+    if not kept:
+        raise ValueError("every power is zero; give at least one path with some power")
+    for c in kept:
+        widths = [s.width for s in c.spectra] + [high for _, high in c.delay_ranges]
+        largest = max(c.delays.max(), np.abs(c.dopplers).max(), *widths)
+        if not largest < _LARGEST:
+            raise ValueError(f"a delay or Doppler shift is {largest:g}; give seconds and hertz")
+    total = sum(cluster.powers.sum() for cluster in kept)
+    return Channel(tuple(replace(c, powers=c.powers / total) for c in kept), name)
+
+
+def _delays(delays: ArrayLike) -> Reals:
+    times = checks.reals("delays", delays)
+    if times.min() < 0:
+        raise ValueError(
+            f"delays holds {times.min():g}; count delays from the first arrival, so that none is "
+            "negative"
+        )
+    return times
+
+
+def _linear(powers_db: ArrayLike) -> Reals:
+    levels = checks.reals("powers_db", powers_db, minus_infinity=True)
+    if levels.max() == -np.inf:
+        return np.zeros(len(levels))
+    return np.asarray(10 ** (levels / 10 - levels.max() / 10))
+
+
+def _spectrum(kind: str, max_doppler: float) -> Spectrum:
+    return Spectrum(
+        checks.choice("spectrum", kind, KINDS), checks.non_negative("max_doppler", max_doppler)
+    )

@@ -1,0 +1,77 @@
+"""Doppler spectra: their moments, exact quadrature rules and quantiles."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.arrays import Reals
+
+KINDS = ("jakes", "flat", "gaussian")
+ERROR = "error"  # flat too, but from the receiver's oscillator and not from motion
+
+_GAUSSIAN_TAIL = 8.6  # standard deviations, beyond which the density is below 1e-16
+
+
+class Spectrum(NamedTuple):
+    """An even spectrum on ±width. A Gaussian one has the standard deviation width / √2."""
+
+    kind: str
+    width: float
+
+    @property
+    def is_flat(self) -> bool:
+        return self.kind in ("flat", ERROR)
+
+    @property
+    def variance(self) -> float:
+        return self.width**2 / (3 if self.is_flat else 2)
+
+    def node_count(self, lag: int) -> int:
+        """An even number of lines that give the correlation to rounding, up to ``lag``."""
+        if self.kind == "gaussian":
+            return 2 * math.ceil(_GAUSSIAN_TAIL / self._gaussian_spacing(lag))
+        # An n-point Gauss rule errs by J_2n(x), which passes 1e-16 a few x^(1/3) beyond x.
+        x = 2 * math.pi * self.width * lag
+        return 2 * math.ceil((x + 11.5 * math.cbrt(x) + 4) / 4)
+
+    def quadrature(self, lag: int) -> tuple[Reals, Reals]:
+        """Frequencies and weights, mirrored exactly. The width is in cycles per sample."""
+        half = self.node_count(lag) // 2
+        middles = np.arange(half) + 0.5
+        if self.kind == "jakes":
+            nodes, weights = np.cos(np.pi * middles / (2 * half)), np.ones(half)
+        elif self.is_flat:
+            nodes, weights = (part[half:] for part in _gauss_legendre(2 * half))
+        else:
+            nodes = middles * self._gaussian_spacing(lag) / math.sqrt(2)
+            weights = np.exp(-(nodes**2))
+        weights = np.concatenate([weights, weights])
+        return self.width * np.concatenate([nodes, -nodes]), weights / weights.sum()
+
+    def quantiles(self, shares: Reals) -> Reals:
+        """The frequencies below which these shares of the power lie."""
+        if self.kind == "jakes":
+            return -self.width * np.cos(np.pi * shares)
+        if self.is_flat:
+            return self.width * (2 * shares - 1)
+        from scipy.special import ndtri
+
+        return np.asarray(math.sqrt(self.variance) * ndtri(np.clip(shares, 1e-16, 1 - 1e-16)))
+
+    def _gaussian_spacing(self, lag: int) -> float:
+        """In standard deviations. Equal spacing repeats the correlation; this keeps copies out."""
+        return 1 / (math.sqrt(self.variance) * lag + _GAUSSIAN_TAIL / (2 * math.pi))
+
+
+def _gauss_legendre(count: int) -> tuple[Reals, Reals]:
+    """Newton's method on the three-term recurrence: quadratic in ``count``, and free of BLAS."""
+    nodes = -np.cos(np.pi * (np.arange(count) + 0.75) / (count + 0.5))
+    slope = np.ones(count)
+    for _ in range(6):
+        previous, value = np.ones(count), nodes
+        for k in range(1, count):
+            previous, value = value, ((2 * k + 1) * nodes * value - k * previous) / (k + 1)
+        slope = count * (nodes * value - previous) / (nodes**2 - 1)
+        nodes = nodes - value / slope
+    return nodes, 2 / ((1 - nodes**2) * slope**2)

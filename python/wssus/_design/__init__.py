@@ -1,0 +1,1 @@
+"""Designs: the entry points, the methods, searches over scenarios, and the result."""

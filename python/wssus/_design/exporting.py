@@ -1,0 +1,92 @@
+"""Taps for other tools, and what rounding them costs."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .._base import checks
+from .._base.arrays import Samples, unit
+from .._files.access import PathLike, as_path, write_files
+from .._files.tap_formats import SINGLE_PRECISION, WRITERS, Taps
+from .._model.pulses import PulsePair
+from .._model.score import Score, evaluate
+from .result import Design
+
+_COE_BITS = 16
+
+
+@dataclass(frozen=True)
+class Export:
+    """The files written, the pair that they hold, its score, and the SINR lost to rounding."""
+
+    files: tuple[Path, ...]
+    pulses: PulsePair
+    score: Score
+    loss_db: float
+
+
+def export(
+    design: Design,
+    path: PathLike,
+    *,
+    file_format: str | None = None,
+    bits: int | None = None,
+    name: str = "wssus",
+) -> Export:
+    """Writes a design's two FIR filters: ``tx``, and ``conj(rx[::-1])`` for the receiver.
+
+    The format is ``file_format`` or the path's suffix: "mat", "csv", "f32" or "c64" (GNU Radio),
+    "h" (C) or "coe" (FPGA). Raw and .coe files hold one vector each, so their names gain _tx and
+    _rx. With ``bits`` (2 to 32; 16 by default for "coe"), each filter is rounded to signed whole
+    numbers with its peak at full scale. ``name`` labels the taps, and prefixes the C names.
+    """
+    checks.instance("design", design, Design)
+    file = as_path(path)
+    kind = checks.choice(
+        "the export format", file.suffix[1:] if file_format is None else file_format, WRITERS
+    )
+    if not isinstance(name, str):
+        raise ValueError(f"name is {name!r}; give a text")
+    if bits is not None or kind == "coe":
+        bits = checks.whole("bits", _COE_BITS if bits is None else bits, 2, 32)
+
+    scenario, pulses = design.scenario, design.pulses
+    tx, tx_scale = _rounded(unit(pulses.tx), bits, kind)
+    rx, rx_scale = _rounded(unit(pulses.rx), bits, kind)
+    facts = {
+        "sample_rate": scenario.sample_rate,
+        "subcarriers": scenario.subcarriers,
+        "step": scenario.step,
+        "shear": scenario.shear,
+        "oqam": int(scenario.scheme == "oqam"),
+        "cyclic": int(scenario.cyclic),
+        "center": pulses.center,
+        "rx_delay": pulses.rx_offset + len(rx) - 1,
+        "tx_length": len(tx),
+        "rx_length": len(rx),
+        "tx_scale": tx_scale,
+        "rx_scale": rx_scale,
+        "bits": bits or 0,
+    }
+    contents = WRITERS[kind](Taps(name, {"tx": tx, "rx": rx[::-1].conj()}, bits, facts))
+    files = {
+        file.with_name(file.stem + (tail if "." in tail else tail + file.suffix)): content
+        for tail, content in contents.items()
+    }
+    rounded = PulsePair(tx * tx_scale, rx * rx_scale, pulses.rx_offset, pulses.center)
+    score = evaluate(scenario, rounded)
+    write_files(files)
+    before = design.score.sinr_db
+    return Export(
+        tuple(files), rounded, score, 0.0 if before == score.sinr_db else before - score.sinr_db
+    )
+
+
+def _rounded(pulse: Samples, bits: int | None, kind: str) -> tuple[Samples, float]:
+    """The values to write, and the factor that makes them the unit-norm pulse."""
+    if bits is None:
+        single = np.complex64 if pulse.dtype.kind == "c" else np.float32
+        return pulse.astype(single).astype(pulse.dtype) if kind in SINGLE_PRECISION else pulse, 1.0
+    scale = float(max(np.abs(pulse.real).max(), np.abs(pulse.imag).max())) / (2 ** (bits - 1) - 1)
+    return np.round(pulse / scale), scale

@@ -1,0 +1,140 @@
+"""The search over the lattice, at fixed bandwidth and spectral efficiency."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from .._base import checks
+from .._base.arrays import Integers
+from .._model.scaling import best_subcarriers
+from .._model.scenario import Scenario
+from .entry import design
+from .methods.task import NotDefinedError
+from .result import Design
+
+_FARTHEST_OCTAVES = 4
+_FINEST_OCTAVES = 1 / 8
+_WORTHWHILE_DB = 1e-3
+
+
+def search_lattice(
+    scenario: Scenario,
+    *,
+    shears: Iterable[float] | None = None,
+    max_latency: float | None = None,
+    power_of_two: bool = False,
+    progress: Callable[[Design], None] | None = None,
+    **options: Any,
+) -> list[Design]:
+    """The best design for each lattice tried, highest SINR first.
+
+    The sample rate, step / subcarriers and the pulse length in symbols stay the scenario's. The
+    search starts from the scaling rule's number of subcarriers and from the scenario's own, and
+    climbs up to four octaves away. ``shears`` defaults to 0, 0.5 and the scenario's for QAM.
+    ``max_latency`` (s) caps the pulse's duration, which must still hold one symbol. ``options`` go
+    to ``design``; a lattice that cannot meet them is left out. ``progress`` receives each design.
+    """
+    checks.instance("scenario", scenario, Scenario)
+    if scenario.burst:
+        raise ValueError(
+            "the scenario has a burst, whose subcarriers belong to one lattice; leave it out"
+        )
+    for name in ("start", "tx_length", "rx_length", "fixed_tx", "fixed_rx"):
+        if not isinstance(options.get(name), str | None):
+            raise ValueError(f"{name} is in samples of one lattice; leave it out of a search")
+    if shears is None:
+        shears = sorted({0.0, 0.5, scenario.shear}) if scenario.scheme == "qam" else [0.0]
+    slopes = list(dict.fromkeys(checks.reals("shears", list(shears)).tolist()))
+    longest = checks.MAX_TAPS
+    if max_latency is not None:
+        samples = checks.positive("max_latency", max_latency) * scenario.sample_rate
+        longest = math.floor(min(samples + 1e-6, longest))
+    counts = _allowed_counts(scenario, longest, checks.flag("power_of_two", power_of_two))
+
+    def nearest(target: float) -> int:
+        return int(counts[np.argmin(np.abs(np.log(counts / target)))])
+
+    found: dict[int, list[Design]] = {}
+    refusals: list[ValueError] = []
+
+    def sinr_db(count: int) -> float:
+        if count not in found:
+            found[count] = []
+            for variant in _variants(scenario, count, slopes, longest):
+                try:
+                    found[count].append(design(variant, **options))
+                except NotDefinedError as refusal:
+                    refusals.append(refusal)
+                    continue
+                if progress:
+                    progress(found[count][-1])
+        return max((each.score.sinr_db for each in found[count]), default=-math.inf)
+
+    rule = _rule(scenario)
+    rounded = 2 ** round(math.log2(rule))
+    best = max(map(nearest, (rule, rounded, scenario.subcarriers)), key=sinr_db)
+    origin, octaves = best, 1.0
+    while octaves >= _FINEST_OCTAVES:
+        neighbors = [nearest(best * 2**move) for move in (octaves, -octaves)]
+        neighbors = [n for n in neighbors if abs(math.log2(n / origin)) <= _FARTHEST_OCTAVES]
+        rival = max(neighbors, key=sinr_db, default=best)
+        if sinr_db(rival) > sinr_db(best) + _WORTHWHILE_DB:
+            best = rival
+        else:
+            octaves /= 2
+    ranked = sorted((d for each in found.values() for d in each), key=lambda d: -d.score.sinr_db)
+    if not ranked and refusals:
+        raise refusals[0]
+    if not ranked:
+        raise ValueError(f"no shear of {slopes} closes on the cyclic axis; include 0 in shears")
+    return ranked
+
+
+def _rule(scenario: Scenario) -> float:
+    channel = scenario.channel
+    if not scenario.cyclic and 0 in (channel.rms_delay_spread, channel.rms_doppler_spread):
+        return scenario.subcarriers
+    return best_subcarriers(
+        channel,
+        scenario.sample_rate,
+        scenario.subcarriers / scenario.step,
+        cyclic_length=scenario.pulse_length if scenario.cyclic else None,
+    )
+
+
+def _allowed_counts(scenario: Scenario, longest: int, power_of_two: bool) -> Integers:
+    """The subcarrier counts that keep the efficiency exactly."""
+    common = math.gcd(scenario.step, scenario.subcarriers)
+    least, least_step = scenario.subcarriers // common, scenario.step // common
+    if scenario.cyclic and longest < scenario.pulse_length:
+        longest = 0
+    multiples = np.arange(1, longest // max(least, least_step) + 1)
+    if scenario.cyclic:
+        multiples = multiples[scenario.pulse_length % (multiples * least * least_step) == 0]
+    counts = least * multiples
+    if power_of_two:
+        counts = counts[counts & (counts - 1) == 0]
+    if not len(counts):
+        raise ValueError(
+            f"no lattice fits: step / subcarriers = {least_step}/{least} needs a multiple of "
+            f"{least} subcarriers{', as a power of two,' if power_of_two else ''} with a symbol "
+            f"within {longest} samples; raise max_latency, or choose a simpler ratio"
+        )
+    return counts
+
+
+def _variants(scenario: Scenario, count: int, shears: list[float], longest: int) -> list[Scenario]:
+    step = scenario.step * count // scenario.subcarriers
+    length = min(max(round(scenario.pulse_length * count / scenario.subcarriers), 1), longest)
+    if scenario.cyclic:
+        length = scenario.pulse_length
+        shears = [s for s in shears if s * (length // math.lcm(step, count)) % 1 == 0]
+    with warnings.catch_warnings():  # the rate is the scenario's, so this is no news
+        warnings.filterwarnings("ignore", "rounding delays")
+        return [
+            scenario.replace(subcarriers=count, step=step, pulse_length=length, shear=shear)
+            for shear in shears
+        ]

@@ -1,0 +1,181 @@
+"""The classical pulses, each at its best receiver timing."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from ... import _core
+from ..._base.arrays import Samples, decibels, same_type, unit
+from ..._model.frames import Frame
+from ..._model.problem import Pair, Problem
+from . import placement, shapes
+from .task import NotDefinedError, Outcome, Task
+
+Variants = Iterator[Pair]
+
+_WOLA_TAPERS = (1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4)  # of the prefix
+
+
+def orthogonalized(problem: Problem, pulse: Samples) -> Samples:
+    """The paper's O on either axis. On a stream the result is cut to the pulse's length."""
+    step, subcarriers = problem.step, problem.subcarriers
+    try:
+        if problem.cyclic:
+            return Frame(pulse, step, subcarriers, problem.shear).tightened()
+        lattice = _core.Lattice(min(step, subcarriers), max(step, subcarriers), problem.shear)
+        (taps,) = same_type(pulse, real=2 * problem.shear % 1 == 0)
+        tight, lower, upper = _core.tighten_on_stream(taps, lattice)
+    except ValueError as error:
+        raise NotDefinedError(str(error)) from None
+    if lower <= 1e-14 * upper:
+        raise NotDefinedError(
+            "the pulse's frame operator is singular, since it is too short or too far from the "
+            "lattice's shape; lengthen it, or match the lattice by rules.best_subcarriers"
+        )
+    return unit(tight)
+
+
+def _both(problem: Problem, make: Callable[[int], Samples]) -> Pair:
+    tx = make(problem.tx_length)
+    rx = tx if problem.rx_length == problem.tx_length else make(problem.rx_length)
+    return placement.aligned(problem, tx, rx)
+
+
+def _fitted(problem: Problem, name: str, tx: Samples, rx: Samples) -> Pair:
+    if len(tx) > problem.tx_length or len(rx) > problem.rx_length:
+        raise NotDefinedError(
+            f"{name} needs {len(tx)} tx and {len(rx)} rx taps, but the pulses have "
+            f"{problem.tx_length} and {problem.rx_length}; raise pulse_length to {len(tx)}"
+        )
+    return Pair(unit(tx), unit(rx), 0, (len(tx) - 1) / 2)
+
+
+def _prefix(problem: Problem, name: str, least: int) -> int:
+    prefix = problem.step - problem.subcarriers
+    if prefix < least:
+        raise NotDefinedError(
+            f"{name} needs a cyclic prefix, but step is {problem.step} for {problem.subcarriers} "
+            f"subcarriers; use scheme 'qam' with a step of at least {problem.subcarriers + least}"
+        )
+    return prefix
+
+
+def _gaussian(task: Task) -> Variants:
+    problem, width = task.problem, task.problem.matched_width()
+    yield _both(problem, lambda length: placement.gaussian(problem, width, length))
+
+
+def _iota(task: Task) -> Variants:
+    problem = task.problem
+    if problem.step == problem.subcarriers > 1:
+        raise NotDefinedError(
+            "iota does not exist at critical density, where the Gaussian's frame operator is "
+            "singular; use a step other than subcarriers, or scheme 'oqam'"
+        )
+    # Only the isotropic pulse decays fast enough to survive being cut to length on a stream.
+    width = problem.matched_width() if problem.cyclic else problem.step * problem.subcarriers
+    yield _both(problem, lambda n: orthogonalized(problem, placement.gaussian(problem, width, n)))
+
+
+def _rectangular(task: Task) -> Variants:
+    problem = task.problem
+    shortest = min(problem.tx_length, problem.rx_length)
+    for length in sorted({min(problem.step, shortest), min(problem.subcarriers, shortest)}):
+        yield _fitted(problem, "rectangular", np.ones(length), np.ones(length))
+
+
+def _cp_ofdm(task: Task) -> Variants:
+    problem = task.problem
+    _prefix(problem, "cp-ofdm", 0)
+    yield _fitted(problem, "cp-ofdm", np.ones(problem.step), np.ones(problem.subcarriers))
+
+
+def _wola(task: Task) -> Variants:
+    problem = task.problem
+    prefix = _prefix(problem, "wola", 1)
+    room = min(problem.tx_length - problem.step, problem.rx_length - problem.subcarriers)
+    if task.rolloff is None:
+        tapers = {min(round(share * prefix), room) for share in _WOLA_TAPERS}
+    else:
+        tapers = {round(task.rolloff * prefix)}
+    for taper in sorted({min(max(taper, 1), problem.subcarriers) for taper in tapers}):
+        tx, rx = shapes.tapered(problem.step, taper), shapes.tapered(problem.subcarriers, taper)
+        yield _fitted(problem, "wola", tx, rx)
+
+
+def _phydyas(task: Task) -> Variants:
+    problem = task.problem
+    fitting = (min(problem.tx_length, problem.rx_length) + 1) // problem.subcarriers
+    taps = shapes.phydyas(problem.subcarriers, task.overlap or min(max(fitting, 2), 4))
+    yield _fitted(problem, "phydyas", taps, taps)
+
+
+def _hermite(task: Task) -> Variants:
+    problem, count = task.problem, task.problem.subcarriers
+    yield _both(
+        problem,
+        lambda n: placement.sampled(problem, lambda t: shapes.hermite(t, count), n, 4 * count),
+    )
+
+
+def _rrc(task: Task) -> Variants:
+    problem, period = task.problem, task.problem.symbol_length
+    # The widest roll-off that keeps a rectangular lattice orthogonal.
+    widest = 1.0 if problem.oqam else min(period / problem.subcarriers - 1, 1.0)
+    rolloff = widest if task.rolloff is None else task.rolloff
+
+    def make(length: int) -> Samples:
+        if problem.cyclic:
+            return unit(shapes.periodic_root_raised_cosine(length, period, rolloff))
+        return unit(
+            shapes.root_raised_cosine(
+                np.arange(length, dtype=float) - (length - 1) / 2, period, rolloff
+            )
+        )
+
+    yield _both(problem, make)
+
+
+BASELINES: dict[str, Callable[[Task], Variants]] = {
+    "cp-ofdm": _cp_ofdm,
+    "wola": _wola,
+    "rectangular": _rectangular,
+    "gaussian": _gaussian,
+    "iota": _iota,
+    "phydyas": _phydyas,
+    "hermite": _hermite,
+    "rrc": _rrc,
+}
+SMOOTH = ("gaussian", "iota", "phydyas", "hermite", "rrc")
+
+
+def timed_variants(task: Task, name: str) -> list[tuple[Pair, float]]:
+    """Each variant with its SINR. A fixed pulse takes the place of the baseline's own."""
+    problem = task.problem
+    found = []
+    for pair in BASELINES[name](task):
+        if task.fixed_tx is not None:
+            pair = pair._replace(tx=task.fixed_tx, center=(len(task.fixed_tx) - 1) / 2)
+        if task.fixed_rx is not None:
+            pair = pair._replace(rx=task.fixed_rx)
+        slack = len(pair.tx) - len(pair.rx)
+        if problem.cyclic:
+            pair = placement.filled(problem, pair)
+        found.append(placement.best_timing(problem, pair, abs(slack) // 2 if problem.cyclic else 0))
+    return found
+
+
+def available(task: Task, names: Iterable[str]) -> Iterator[tuple[str, Pair, float]]:
+    """Every variant of those baselines that exist for the task."""
+    for name in names:
+        try:
+            variants = timed_variants(task, name)
+        except NotDefinedError:
+            continue
+        for pair, sinr in variants:
+            yield name, pair, sinr
+
+
+def run(task: Task, name: str) -> Outcome:
+    pair, sinr = max(timed_variants(task, name), key=lambda found: found[1])
+    return Outcome(pair, (decibels(sinr),), True, "a closed form, at its best receiver timing")

@@ -1,0 +1,1 @@
+"""A channel on a numerology, and the scores of pulses on it."""

@@ -1,0 +1,193 @@
+"""A channel on a scenario's sample grid: whole delays, and Doppler in cycles per sample."""
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import _core
+from .._base.arrays import Reals
+from .._base.checks import MAX_ENTRIES, MAX_TAPS
+from .._channel.channel import Channel, clusters_of
+from .._channel.cluster import Cluster, Moments, delay_moments, doppler_moments
+from .._channel.spectra import Spectrum
+
+_MAX_PATHS = 2**23
+_MAX_LINES = 2**14  # for one spectrum; its quadrature costs their square
+
+
+@dataclass(frozen=True, eq=False)
+class SampledChannel:
+    clusters: tuple[Cluster, ...]
+
+    @functools.cached_property
+    def delay(self) -> Moments:
+        return delay_moments(self.clusters)
+
+    @functools.cached_property
+    def doppler(self) -> Moments:
+        return doppler_moments(self.clusters)
+
+    def width(self, cyclic_length: int | None) -> float:
+        """The delay spread over the Doppler spread, in samples²; zero if either is.
+
+        On the cyclic axis each grid point counts as a cell of unit width.
+        """
+        delay, doppler = self.delay.spread**2, self.doppler.spread**2
+        if cyclic_length:
+            delay, doppler = delay + 1 / 12, doppler + 1 / (12 * cyclic_length**2)
+        return math.sqrt(delay / doppler) if doppler else 0.0
+
+    def scattering(self, lag: int) -> _core.Scattering:
+        """Weighted points whose time correlation is exact up to ``lag`` samples."""
+        expanded = []
+        for cluster in self.clusters:
+            for spectrum in cluster.spectra:
+                if spectrum.node_count(lag) > _MAX_LINES:
+                    raise ValueError(
+                        f"the channel turns {spectrum.width * lag:.0f} times within one pulse, "
+                        "too often to model; check max_doppler and sample_rate (both in hertz), "
+                        "or shorten the pulses"
+                    )
+                nodes, weights = spectrum.quadrature(lag)
+                cluster = _smeared(cluster, 0 * nodes, nodes, weights)
+            expanded.append(cluster)
+        return _core.Scattering(
+            np.concatenate([c.delays for c in expanded]).astype(np.int64),
+            np.concatenate([c.dopplers for c in expanded]),
+            np.concatenate([c.powers for c in expanded]),
+        )
+
+    def coarser(self, factor: float) -> "SampledChannel":
+        """At 1 / ``factor`` of the rate. Neighbors share each tap, which keeps the mean delay."""
+        clusters = []
+        for cluster in self.clusters:
+            scaled = cluster.scaled(1 / factor, factor)
+            below = np.floor(scaled.delays)
+            late = scaled.delays - below
+            shared = replace(
+                scaled,
+                delays=np.concatenate([below, below + 1]),
+                dopplers=np.concatenate([scaled.dopplers, scaled.dopplers]),
+                powers=np.concatenate([(1 - late) * scaled.powers, late * scaled.powers]),
+            )
+            clusters.append(shared.merged())
+        return SampledChannel(tuple(clusters))
+
+
+def mean_channel(channels: Sequence[SampledChannel]) -> SampledChannel:
+    clusters = (cluster for channel in channels for cluster in channel.clusters)
+    return SampledChannel(tuple(replace(c, powers=c.powers / len(channels)) for c in clusters))
+
+
+def sample(channel: Channel, sample_rate: float, cyclic_length: int | None) -> SampledChannel:
+    clusters = []
+    for continuous in clusters_of(channel):
+        cluster = continuous.scaled(sample_rate, 1 / sample_rate)
+        cluster = replace(cluster, delays=_nearest(cluster.delays)).merged()
+        for ends in cluster.delay_ranges:
+            cluster = _spread_delays(cluster, *_nearest(np.array(ends)))
+        if cyclic_length is not None:
+            cluster = _on_doppler_grid(cluster, cyclic_length, sample_rate)
+        clusters.append(replace(cluster, delay_ranges=()))
+    return SampledChannel(tuple(clusters))
+
+
+def check_units(
+    channel: Channel, sample_rate: float, subcarriers: int, longest: int, cyclic: bool
+) -> None:
+    """Refuses what only a slip of units explains. ``longest`` is of the pulse and the symbol."""
+    fastest = channel.max_doppler
+    if fastest > sample_rate * (1 if cyclic else 0.5) * (1 + 1e-12):
+        raise ValueError(
+            f"sample_rate is {sample_rate:g} Hz, less than twice the channel's max_doppler of "
+            f"{fastest:g} Hz; give both in hertz, such as 7.68e6 for 7.68 MHz"
+        )
+    _, spread, low, high = delay_moments(clusters_of(channel))
+    span = (high - low) * sample_rate
+    if (
+        span > MAX_TAPS
+        or high * sample_rate > MAX_ENTRIES
+        or spread * sample_rate > max(16 * longest, 1000)
+    ):
+        raise ValueError(
+            f"the channel's delays reach {high:g} s (delay spread {spread:g} s), which is "
+            f"{high * sample_rate:.3g} samples at sample_rate {sample_rate:g} Hz and far beyond "
+            "the pulses; give delays and delay_spread in seconds, such as 300e-9 for 300 ns"
+        )
+    # Delays that vanish point to a rate that is too low, if the rate or the Doppler does too.
+    smeared = channel.rms_doppler_spread * subcarriers > 16 * sample_rate
+    if (0 < span < 1e-3 and sample_rate < 1000) or (0 < span < 0.05 and smeared):
+        raise ValueError(
+            f"sample_rate is {sample_rate:g} Hz, so the channel's delays span {span:.2g} of a "
+            "sample; give it in hertz, such as 7.68e6 for 7.68 MHz, or use a single tap"
+        )
+
+
+def rounding_warning(channel: Channel, sampled: SampledChannel, sample_rate: float) -> str | None:
+    exact = delay_moments(clusters_of(channel), cell=1 / sample_rate).spread
+    rounded = sampled.delay.spread / sample_rate
+    if abs(rounded - exact) <= 0.1 * exact or exact * sample_rate < 1e-9:
+        return None
+    return (
+        f"rounding delays to whole samples changes the RMS delay spread from {exact:.3g} s to "
+        f"{rounded:.3g} s; to resolve them, multiply sample_rate, subcarriers, step and "
+        "pulse_length by one factor"
+    )
+
+
+def _nearest(delays: Reals) -> Reals:
+    # The first rounding sends a delay on a half sample the same way in whatever unit it came.
+    return np.round(np.round(delays, 7))
+
+
+def _smeared(cluster: Cluster, delays: Reals, dopplers: Reals, weights: Reals) -> Cluster:
+    count = len(cluster.powers) * len(weights)
+    if count > _MAX_PATHS:
+        raise ValueError(
+            f"the sampled channel has {count} paths, over the limit of {_MAX_PATHS}; use fewer "
+            "taps, smaller error ranges or shorter pulses"
+        )
+    return replace(
+        cluster,
+        delays=np.add.outer(cluster.delays, delays).ravel(),
+        dopplers=np.add.outer(cluster.dopplers, dopplers).ravel(),
+        powers=np.outer(cluster.powers, weights).ravel(),
+    )
+
+
+def _spread_delays(cluster: Cluster, low: float, high: float) -> Cluster:
+    shifts = np.arange(low, high + 1)
+    return _smeared(cluster, shifts, 0 * shifts, np.full(len(shifts), 1 / len(shifts))).merged()
+
+
+def _on_doppler_grid(cluster: Cluster, length: int, sample_rate: float) -> Cluster:
+    spacing = sample_rate / length
+
+    def bins(frequencies: Reals) -> Reals:
+        exact = frequencies * length
+        worst = exact[np.argmax(np.abs(exact - np.round(exact)))]
+        if abs(worst - round(worst)) > 1e-6:
+            raise ValueError(
+                f"a Doppler shift of {worst * spacing:g} Hz is off the cyclic grid of "
+                f"{spacing:g} Hz; use {math.floor(worst) * spacing:.10g} or "
+                f"{math.ceil(worst) * spacing:.10g} Hz, or cyclic=False"
+            )
+        return np.round(exact)
+
+    cluster = replace(cluster, dopplers=bins(cluster.dopplers))
+    for kind, width in cluster.spectra:
+        if not Spectrum(kind, width).is_flat:
+            below = math.floor(width * length) * spacing
+            raise ValueError(
+                f"a {kind} Doppler spectrum of {width * sample_rate:g} Hz does not lie on the "
+                f"cyclic grid of {spacing:g} Hz; use cyclic=False, or paths or a flat spectrum "
+                f"at {below:.10g} or {below + spacing:.10g} Hz"
+            )
+        edge = bins(np.array([width]))[0]
+        shifts = np.arange(-edge, edge + 1)
+        cluster = _smeared(cluster, 0 * shifts, shifts, np.full(len(shifts), 1 / len(shifts)))
+    aliased = cluster.dopplers - length * np.round(cluster.dopplers / length)
+    return replace(cluster, dopplers=aliased / length, spectra=()).merged()

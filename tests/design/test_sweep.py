@@ -1,0 +1,120 @@
+import concurrent.futures
+import csv
+import multiprocessing
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster
+
+import wssus
+from cases import small
+
+GRID = {"doppler": [0.001, 0.004, 0.008], "echo": [1, 3]}
+
+
+def scenario(doppler, echo):
+    return small(wssus.Channel.from_taps([0, echo], [0, -3], max_doppler=doppler))
+
+
+@pytest.fixture(scope="module")
+def serial():
+    return wssus.sweep(scenario, GRID, workers=1)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as local:
+        yield local
+
+
+def test_the_table_is_tidy(serial):
+    assert [(row["doppler"], row["echo"]) for row in serial.rows] == [
+        (d, e) for d in GRID["doppler"] for e in GRID["echo"]
+    ]
+    assert len({tuple(row) for row in serial.rows}) == 1
+    assert serial.designs[3] == wssus.design(scenario(0.004, 3))
+    assert serial.rows[3]["sinr_db"] == serial.designs[3].score.sinr_db
+
+
+def test_results_do_not_depend_on_the_workers(serial):
+    seen = []
+    assert (
+        wssus.sweep(scenario, GRID, workers=4, progress=lambda *count: seen.append(count)) == serial
+    )
+    assert seen == [(done, 6) for done in range(7)]
+    with concurrent.futures.ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert wssus.sweep(scenario, GRID, executor=pool) == serial
+
+
+def test_a_dask_cluster_gives_the_same(serial, cluster, command):
+    with Client(cluster) as client:
+        assert wssus.sweep(scenario, GRID, executor=client.get_executor()) == serial
+    line = (
+        "sweep --json --channel TDL-C --speed 300km/h,500km/h --delay-spread 300ns,1us "
+        "--subcarriers 4096 --spacing 15kHz"
+    )
+    assert command(line, "--scheduler", cluster.scheduler_address) == command(line)
+
+
+def test_bad_scenarios_are_reported_beside_the_rest(tmp_path):
+    def make(length, doppler):
+        return scenario(doppler, 1).replace(pulse_length=length)
+
+    done = wssus.sweep(
+        make, {"length": [64, 10], "doppler": [0.001, -1]}, method="cp-ofdm", folder=tmp_path
+    )
+    assert [design is not None for design in done.designs] == [True, False, False, False]
+    assert [row["error"] and row["error"].split()[0] for row in done.rows] == [
+        None,
+        "max_doppler",
+        "cp-ofdm",
+        "max_doppler",
+    ]
+
+
+KILLED = """
+import os, sys, wssus
+from design.test_sweep import GRID, scenario
+def die(done, total):
+    if done == 3:
+        os.kill(os.getpid(), 9)
+wssus.sweep(scenario, GRID, folder=sys.argv[1], progress=die)
+"""
+
+
+def test_a_killed_sweep_resumes_to_the_same_result(tmp_path):
+    killed = subprocess.run(
+        [sys.executable, "-c", KILLED, tmp_path / "a"], cwd=Path(__file__).parents[1], check=False
+    )
+    saved = sorted((tmp_path / "a").iterdir())
+    assert killed.returncode != 0
+    assert len(saved) == 3
+    saved[0].write_bytes(saved[0].read_bytes()[:100])
+    inodes = [file.stat().st_ino for file in saved[1:]]
+
+    seen = []
+    resumed = wssus.sweep(
+        scenario, GRID, folder=tmp_path / "a", progress=lambda *count: seen.append(count)
+    )
+    assert resumed == wssus.sweep(scenario, GRID, folder=tmp_path / "b")
+    assert seen[0] == (2, 6)
+    assert [file.stat().st_ino for file in saved[1:]] == inodes
+
+
+def test_other_options_do_not_reuse_saved_designs(tmp_path):
+    free, limited = (
+        wssus.sweep([small()], folder=tmp_path, max_leakage_db=x).rows[0] for x in (None, -50)
+    )
+    assert free["leakage_db"] > -50 >= limited["leakage_db"]
+
+
+def test_text_in_the_table_stays_text(tmp_path):
+    wssus.sweep(lambda label, snr: small(snr_db=snr), {"label": ["=1+1"], "snr": [-3]}).to_csv(
+        tmp_path / "t.csv"
+    )
+    (row,) = csv.DictReader((tmp_path / "t.csv").read_text().splitlines())
+    assert (row["label"], row["snr"]) == ("'=1+1", "-3")
