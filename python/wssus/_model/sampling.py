@@ -1,4 +1,4 @@
-"""A channel on a scenario's sample grid: whole delays, and Doppler in cycles per sample."""
+"""A channel on a scenario's sample grid: delays in samples, and Doppler in cycles per sample."""
 
 import functools
 import math
@@ -93,6 +93,15 @@ def sample(channel: Channel, sample_rate: float, cyclic_length: int | None) -> S
             cluster = _on_doppler_grid(cluster, cyclic_length, sample_rate)
         clusters.append(replace(cluster, delay_ranges=()))
     return SampledChannel(tuple(clusters))
+
+
+def sample_exactly(channel: Channel, sample_rate: float) -> SampledChannel:
+    """With fractional delays, and delay ranges that stay continuous."""
+    clusters = (c.scaled(sample_rate, 1 / sample_rate) for c in clusters_of(channel))
+    # The rounding makes a whole delay whole in whatever unit it came.
+    return SampledChannel(
+        tuple(replace(c, delays=np.round(c.delays, 9)).merged() for c in clusters)
+    )
 
 
 def check_units(

@@ -1,5 +1,6 @@
 """A channel together with a numerology."""
 
+import itertools
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
@@ -10,7 +11,11 @@ import numpy as np
 from .._base import checks
 from .._base.arrays import Integers
 from .._channel.channel import Channel
-from .sampling import SampledChannel, check_units, rounding_warning, sample
+from . import standards
+from .allocation import shear_period
+from .sampling import SampledChannel, check_units, rounding_warning, sample, sample_exactly
+
+_MOST_NEIGHBORS = 32
 
 
 @dataclass(frozen=True, init=False)
@@ -27,14 +32,12 @@ class Burst:
 
     def __init__(self, symbols: int, active: Iterable[int], slot: tuple[int, int]) -> None:
         count = checks.whole("symbols", symbols)
-        listed = list(active) if isinstance(active, Iterable) else active
         place = checks.integers("slot", slot).tolist()
         if len(place) != 2 or not 0 <= place[0] < count:
             raise ValueError(
                 f"slot is {slot!r}; give (symbol, subcarrier) with a symbol from 0 to {count - 1}"
             )
-        subcarriers = tuple(checks.integers("active", listed).tolist())
-        vars(self).update(symbols=count, active=subcarriers, slot=tuple(place))
+        vars(self).update(symbols=count, active=_whole_numbers("active", active), slot=tuple(place))
 
 
 @dataclass(frozen=True, init=False)
@@ -48,6 +51,15 @@ class Scenario:
     ``cyclic`` selects the paper's axis C^L in place of an endless stream. ``equalized=False``
     selects the paper's OQAM score, which does not remove the channel's phase. With a ``burst``,
     only its slots interfere.
+
+    ``active`` lists the lit subcarriers, counted from the carrier; scores are means over them.
+    ``delays`` is "nearest" (whole samples) or "exact", which is the default with ``active``. With
+    neither, the band is the paper's idealized one. With ``neighbors``, the equalizer also uses
+    so many subcarriers on each side, and the score counts their power as wanted.
+
+    The last four describe a carrier, and ``Scenario.standard`` fills them in: its channel
+    ``bandwidth`` (Hz), its repeating pattern of ``prefixes`` and its ``evm_window`` (both in
+    samples), and the name of its ``system``. Scores hold for the shortest prefix.
     """
 
     channel: Channel
@@ -61,6 +73,13 @@ class Scenario:
     cyclic: bool
     equalized: bool
     burst: Burst | None
+    active: tuple[int, ...] | None = None
+    delays: str = "nearest"
+    neighbors: int = 0
+    bandwidth: float | None = None
+    prefixes: tuple[int, ...] | None = None
+    evm_window: int | None = None
+    system: str | None = None
     _sampled: SampledChannel = field(init=False, repr=False, compare=False)
 
     def __init__(
@@ -77,11 +96,22 @@ class Scenario:
         cyclic: bool = False,
         equalized: bool = True,
         burst: Burst | None = None,
+        active: Iterable[int] | None = None,
+        delays: str | None = None,
+        neighbors: int = 0,
+        bandwidth: float | None = None,
+        prefixes: Iterable[int] | None = None,
+        evm_window: int | None = None,
+        system: str | None = None,
     ) -> None:
         scheme = checks.choice("scheme", scheme, ("qam", "oqam"))
         subcarriers = checks.whole("subcarriers", subcarriers)
         if step is None:
             step = subcarriers if scheme == "qam" else max(subcarriers // 2, 1)
+        if delays is None:
+            delays = _default_delays(active)
+        if not isinstance(system, str | None):
+            raise ValueError(f"system is {system!r}; give the name of a standard, or None")
         vars(self).update(
             channel=checks.instance("channel", channel, Channel),
             sample_rate=checks.positive("sample_rate", sample_rate),
@@ -94,19 +124,67 @@ class Scenario:
             cyclic=checks.flag("cyclic", cyclic),
             equalized=checks.flag("equalized", equalized),
             burst=None if burst is None else checks.instance("burst", burst, Burst),
+            active=None if active is None else _whole_numbers("active", active),
+            delays=checks.choice("delays", delays, ("nearest", "exact")),
+            neighbors=checks.whole("neighbors", neighbors, 0, _MOST_NEIGHBORS),
+            bandwidth=None if bandwidth is None else checks.positive("bandwidth", bandwidth),
+            prefixes=None if prefixes is None else _whole_numbers("prefixes", prefixes),
+            evm_window=None if evm_window is None else checks.whole("evm_window", evm_window, 0),
+            system=system,
         )
         self._check_lattice()
         self._check_burst()
+        self._check_band()
+        self._check_neighbors()
+        self._check_frame()
         longest = max(self.pulse_length, self.step, self.subcarriers)
         check_units(channel, self.sample_rate, subcarriers, longest, self.cyclic)
+        if self.delays == "exact":
+            vars(self).update(_sampled=sample_exactly(channel, self.sample_rate))
+            return
         sampled = sample(channel, self.sample_rate, self.pulse_length if self.cyclic else None)
         vars(self).update(_sampled=sampled)
         if message := rounding_warning(channel, sampled, self.sample_rate):
             warnings.warn(message, stacklevel=2)
 
+    @classmethod
+    def standard(
+        cls,
+        name: str,
+        channel: Channel,
+        *,
+        snr_db: float,
+        bandwidth: float | None = None,
+        spacing: float | None = None,
+        prefix: int | str | None = None,
+        pulse_length: int | None = None,
+        neighbors: int = 0,
+    ) -> "Scenario":
+        """A standard's numerology, with exact delays and the channel tuned.
+
+        ``name`` is NR, LTE, 802.11a, 802.11p, 802.11ax, DVB-T, DAB or DRM, and may end in a mode:
+        NR-FR2, DVB-T-2k or -8k, DRM-A to -D. ``bandwidth`` and ``spacing`` (Hz) choose among
+        several. ``prefix`` is "normal" (the shortest), "extended" (the longest), or samples.
+        ``pulse_length`` defaults to a symbol and one more prefix, which leaves room for windows.
+        """
+        found = standards.numerology(name, bandwidth, spacing, prefix)
+        if pulse_length is None:
+            pulse_length = 2 * found["step"] - found["subcarriers"]
+        tuned = checks.instance("channel", channel, Channel).tuned()
+        return cls(tuned, snr_db=snr_db, pulse_length=pulse_length, neighbors=neighbors, **found)
+
     def replace(self, **changes: Any) -> "Scenario":
-        """A copy with some arguments changed. ``step=None`` restores the default step."""
-        return Scenario(**arguments_of(self) | changes)
+        """A copy with some arguments changed. ``step=None`` restores the default step.
+
+        ``delays`` follows a new ``active`` if it was the default. A new lattice drops the
+        standard's frame: ``prefixes``, ``evm_window`` and ``system``.
+        """
+        kept = arguments_of(self)
+        if self.delays == _default_delays(self.active):
+            kept["delays"] = None
+        if any(changes.get(name, kept[name]) != kept[name] for name in ("subcarriers", "step")):
+            kept |= {"prefixes": None, "evm_window": None, "system": None}
+        return Scenario(**kept | changes)
 
     def _check_lattice(self) -> None:
         if abs(self.shear) > 1000:
@@ -138,6 +216,72 @@ class Scenario:
                 f"{self.pulse_length // self.step}, so use at most that many"
             )
 
+    def _check_band(self) -> None:
+        if not is_real_band(self):
+            return
+        given = "active is given" if self.active else "delays is 'exact'"
+        if self.cyclic:
+            raise ValueError(
+                f"{given}, but the cyclic axis has whole delays and every subcarrier lit; use "
+                "cyclic=False, or a Burst for a part of the band"
+            )
+        if self.burst:
+            raise ValueError(
+                f"{given}, but a burst has whole delays and its own subcarriers; leave out the "
+                "burst, or active and delays"
+            )
+        active_bins(self)
+        shear_period(self.shear)
+
+    def _check_neighbors(self) -> None:
+        if not self.neighbors:
+            return
+        if self.scheme == "oqam":
+            raise ValueError(
+                f"neighbors is {self.neighbors}, but OQAM's neighbors overlap by design and no "
+                "banded equalizer applies; use scheme 'qam', or neighbors=0"
+            )
+        if self.cyclic or self.burst:
+            raise ValueError(
+                f"neighbors is {self.neighbors}, which needs an endless stream; leave out cyclic "
+                "and burst, and name a part of the band with active"
+            )
+        lit = len(active_bins(self))
+        if 2 * self.neighbors + 1 > lit:
+            raise ValueError(
+                f"neighbors is {self.neighbors}, which spans {2 * self.neighbors + 1} subcarriers, "
+                f"but only {lit} are active; use at most {(lit - 1) // 2}"
+            )
+
+    def _check_frame(self) -> None:
+        prefix = self.step - self.subcarriers
+        if self.prefixes and (prefix < 0 or min(self.prefixes) != prefix):
+            raise ValueError(
+                f"the shortest of prefixes is {min(self.prefixes)}, but step − subcarriers is "
+                f"{prefix}; make them equal and not negative, or leave prefixes out"
+            )
+        if self.evm_window is not None and self.evm_window > prefix:
+            raise ValueError(
+                f"evm_window is {self.evm_window}, but the prefix has {max(prefix, 0)} samples; "
+                "give a window that lies within it"
+            )
+
+
+def _default_delays(active: object) -> str:
+    return "nearest" if active is None else "exact"
+
+
+def _whole_numbers(name: str, values: object) -> tuple[int, ...]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise ValueError(f"{name} is {values!r}; give a list or a range of whole numbers")
+    listed = list(itertools.islice(values, checks.MAX_TAPS + 1))
+    return tuple(checks.integers(name, listed).tolist())
+
+
+def is_real_band(scenario: Scenario) -> bool:
+    """Whether guards or exact delays set it apart from the paper's idealized band."""
+    return scenario.active is not None or scenario.delays == "exact"
+
 
 def arguments_of(scenario: Scenario) -> dict[str, Any]:
     """What makes the scenario again, by name."""
@@ -156,9 +300,9 @@ def active_bins(scenario: Scenario, active: object = None) -> Integers:
     """Subcarrier numbers from 0 to M − 1, in the given order; by default the scenario's."""
     count = scenario.subcarriers
     if active is None:
-        if scenario.burst is None:
-            return np.arange(count)
-        active = scenario.burst.active
+        active = scenario.burst.active if scenario.burst else scenario.active
+    if active is None:
+        return np.arange(count)
     numbers = checks.integers("active", active)
     if np.abs(numbers).max() >= count or len(np.unique(numbers % count)) < len(numbers):
         raise ValueError(
