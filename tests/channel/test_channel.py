@@ -7,6 +7,7 @@ import pytest
 import wssus
 from cases import small, standard
 from wssus import Channel
+from wssus._channel.channel import motion_doppler
 
 RMS_DELAYS_NS = {
     "TDL-A": 100.01, "TDL-B": 100.0, "TDL-C": 100.0, "TDL-D": 99.37, "TDL-E": 100.02,
@@ -50,6 +51,28 @@ def test_scaling_leaves_the_receivers_errors_alone():
     errors = {"timing": 3, "frequency": 6}
     scaled = Channel.flat(1, 2).with_errors(**errors).scaled(delay=4, doppler=0)
     assert scaled == Channel.flat(4, 0).with_errors(**errors)
+
+
+def test_scaling_leaves_the_travel_time_alone():
+    delays = np.array([0, 0.002, 0.01])
+    near, far = (Channel.from_taps(t + delays, [0, -3, -9], max_doppler=1) for t in (0, 0.665))
+    assert far.scaled(delay=2).mean_delay == pytest.approx(0.665 + 2 * near.mean_delay)
+    assert far.scaled(delay=2).rms_delay_spread == pytest.approx(2 * near.rms_delay_spread)
+    assert far.scaled(delay=0).max_delay == 0.665
+
+
+def test_tuning_removes_the_mean_shift_and_nothing_else():
+    channel = Channel.standard("TDL-D", max_doppler=1853, delay_spread=1e-7)
+    tuned = channel.tuned()
+    assert tuned.mean_doppler == pytest.approx(0, abs=1e-9)
+    assert tuned.rms_doppler_spread == pytest.approx(channel.rms_doppler_spread)
+    assert tuned.rms_delay_spread == pytest.approx(channel.rms_delay_spread)
+    assert tuned.tuned() == tuned
+    assert motion_doppler(tuned.with_errors(frequency=50)) == pytest.approx(1853)
+
+
+def test_tuning_removes_a_common_shift_exactly():
+    assert Channel.from_paths([0, 1, 2], [0.7] * 3, [0, -1, -7]).tuned().max_doppler == 0
 
 
 def test_order_repeats_and_level_do_not_matter():

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _LINE_OF_SIGHT_DOPPLER = 0.7  # of the maximum, as in 3GPP TR 38.901
 _LARGEST = 1e30  # seconds or hertz; keeps every square finite
+_ROUNDING = 1e-12  # of the largest Doppler shift
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -203,10 +204,28 @@ class Channel:
         return _assemble(clusters, self.name)
 
     def scaled(self, *, delay: float = 1.0, doppler: float = 1.0) -> "Channel":
-        """Delays and Doppler shifts times these factors. The receiver's errors stay as they are."""
+        """Doppler shifts, and delays counted from the first arrival, times these factors.
+
+        The travel time and the receiver's errors stay as they are.
+        """
         factors = checks.non_negative("delay", delay), checks.non_negative("doppler", doppler)
-        clusters = [c.without_errors().scaled(*factors).with_errors_of(c) for c in self._clusters]
+        first = 0.0 if factors[0] == 1 else min(float(c.delays.min()) for c in self._clusters)
+        clusters = [
+            c.without_errors().moved(-first, 0).scaled(*factors).moved(first, 0).with_errors_of(c)
+            for c in self._clusters
+        ]
         return _assemble(clusters, self.name)
+
+    def tuned(self) -> "Channel":
+        """The channel behind a receiver that removes the mean Doppler shift."""
+        mean, rounding = self.mean_doppler, _ROUNDING * self.max_doppler
+        if abs(mean) <= rounding:
+            return self
+        # A shift that all paths share must vanish exactly, or real pulses would not be tried.
+        shifts = np.concatenate([c.dopplers for c in self._clusters])
+        nearest = float(shifts[np.abs(shifts - mean).argmin()])
+        offset = nearest if abs(nearest - mean) <= rounding else mean
+        return _assemble([c.moved(0, -offset) for c in self._clusters], self.name)
 
     @property
     def mean_delay(self) -> float:
@@ -262,6 +281,13 @@ def clusters_of(channel: Channel) -> tuple[Cluster, ...]:
 def without_errors(channel: Channel, **which: bool) -> Channel:
     """The channel without the receiver's ``timing`` and ``frequency`` errors; by default both."""
     return Channel(tuple(c.without_errors(**which) for c in channel._clusters), channel.name)
+
+
+def motion_doppler(channel: Channel) -> float:
+    """The largest shift that motion causes, in hertz: neither errors nor tuning change it."""
+    mean, _, low, high = doppler_moments(without_errors(channel)._clusters)
+    largest = max(high, -low)
+    return (high - low) / 2 if abs(mean) <= _ROUNDING * largest else largest
 
 
 def from_points(rows: "Points", max_doppler: float | None, spectrum: str) -> Channel:

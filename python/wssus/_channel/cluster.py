@@ -47,6 +47,9 @@ class Cluster:
             delay_ranges=tuple((low * delay, high * delay) for low, high in self.delay_ranges),
         )
 
+    def moved(self, delay: float, doppler: float) -> "Cluster":
+        return replace(self, delays=self.delays + delay, dopplers=self.dopplers + doppler)
+
     def without_errors(self, *, timing: bool = True, frequency: bool = True) -> "Cluster":
         return replace(
             self,
