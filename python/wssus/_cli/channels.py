@@ -7,7 +7,7 @@ from pathlib import Path
 from .._base import checks
 from .._base.units import SPEED_OF_LIGHT, show
 from .._channel import profiles
-from .._channel.channel import Channel, from_points, without_errors
+from .._channel.channel import Channel, from_points, motion_doppler, without_errors
 from .._files.channels import Hints, read_points
 from .._files.headers import ROLES
 
@@ -30,7 +30,7 @@ def channel(options: Namespace, base: Channel | None = None) -> Channel:
         members = [_stretched(_sped_up(base, doppler), options.delay_spread)]
     else:
         if doppler is None and base is not None:
-            doppler = without_errors(base).max_doppler
+            doppler = motion_doppler(base)
         members = [_named(name, options, doppler) for name in options.channel or ["VehA"]]
     if options.max_delay is not None and "flat" not in map(str.lower, options.channel or []):
         raise ValueError(
@@ -41,6 +41,8 @@ def channel(options: Namespace, base: Channel | None = None) -> Channel:
         if len(members) == 1 and not options.weights
         else Channel.mix(members, options.weights)
     )
+    if options.tune:
+        mixed = mixed.tuned()
     if options.timing_error is None and options.frequency_error is None:
         return mixed
     return mixed.with_errors(
@@ -147,7 +149,7 @@ def _from_file(path: str, options: Namespace, doppler: float | None, fastest: fl
 
 
 def _sped_up(found: Channel, doppler: float | None) -> Channel:
-    own = without_errors(found).max_doppler
+    own = motion_doppler(found)
     if doppler is None or doppler == own:
         return found
     if own == 0:

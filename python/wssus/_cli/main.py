@@ -14,6 +14,7 @@ _MODULES = {
     "evaluate": "designing",
     "export": "designing",
     "simulate": "simulating",
+    "channel": "inspecting",
     "tradeoff": "exploring",
     "lattice": "exploring",
     "sweep": "exploring",

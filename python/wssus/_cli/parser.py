@@ -2,11 +2,11 @@
 
 import argparse
 import re
-from collections.abc import Callable
 from typing import Any, NoReturn
 
 from .. import __version__
-from .values import FREQUENCY, LEVEL, SPEED, TIME, prefix, series
+from .channel_options import add_channel_command, add_channel_options
+from .values import FREQUENCY, LEVEL, TIME, prefix, series
 
 
 class _Parser(argparse.ArgumentParser):
@@ -18,68 +18,6 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise ValueError(f"{message} (see {self.prog} --help)")
-
-
-def _channel_options(parser: argparse.ArgumentParser, *, grid: bool = False) -> None:
-    def axis(parse: Callable[[str], float]) -> Callable[[str], Any]:
-        return series(parse) if grid else parse
-
-    add = parser.add_argument_group(
-        "channel (default: Vehicular A at 500 km/h and 2.5 GHz)"
-    ).add_argument
-    add(
-        "--channel",
-        action="append",
-        metavar="NAME|FILE",
-        help="TDL-A to TDL-E, EPA, EVA, ETU, PedA, PedB, VehA, VehB, flat or a file; repeat it "
-        "to mix",
-    )
-    add("--weights", type=series(float), metavar="LIST", help="of the channels in the mix")
-    add(
-        "--delay-spread",
-        type=axis(TIME),
-        metavar="TIME",
-        help="RMS, such as 300ns; stretches a channel that has its own",
-    )
-    add("--max-delay", type=TIME, metavar="TIME", help="of the flat channel")
-    add(
-        "--doppler",
-        type=axis(FREQUENCY),
-        metavar="FREQ",
-        help="the maximum shift, in place of --speed",
-    )
-    add("--speed", type=axis(SPEED), help="such as 500km/h, 30m/s or 70mph")
-    add("--carrier", type=FREQUENCY, metavar="FREQ", help="such as 3.5GHz")
-    add(
-        "--wave-speed",
-        type=SPEED,
-        metavar="SPEED",
-        help="such as 1500m/s under water (default: light)",
-    )
-    add(
-        "--spectrum",
-        choices=("jakes", "flat", "gaussian"),
-        help="Doppler spectrum of a file's taps (default: jakes)",
-    )
-    add("--timing-error", type=TIME, metavar="TIME", help="fold in a uniform error of +/- this")
-    add(
-        "--frequency-error",
-        type=FREQUENCY,
-        metavar="FREQ",
-        help="fold in a uniform error of +/- this",
-    )
-
-    add = parser.add_argument_group("what a channel file leaves open").add_argument
-    for role, units in (
-        ("delay", "s, ms, us or ns"),
-        ("power", "dB or linear"),
-        ("doppler", "Hz or kHz"),
-    ):
-        add(f"--{role}-column", metavar="NAME", help="its header, or its number from 1")
-        add(f"--{role}-unit", metavar="UNIT", help=units)
-    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
-    add("--encoding", help="of a text file, such as cp437")
-    add("--sheet", help="of a workbook")
 
 
 def _link_options(parser: argparse.ArgumentParser, *, snr_series: bool = False) -> None:
@@ -218,14 +156,14 @@ def build() -> argparse.ArgumentParser:
         "delay spread",
     )
     _report_options(sub)
-    _channel_options(sub, grid=True)
+    add_channel_options(sub, grid=True)
     _link_options(sub)
     _method_options(sub)
 
     sub = command("evaluate", "score a saved design or your own taps on any channel")
     _pulse_options(sub)
     _report_options(sub)
-    _channel_options(sub)
+    add_channel_options(sub)
     _link_options(sub)
 
     sub = command("simulate", "send symbols through the link and measure SINR and BER")
@@ -248,8 +186,10 @@ def build() -> argparse.ArgumentParser:
         "--baselines", metavar="LIST", help="such as cp-ofdm,wola, or none (default: the first two)"
     )
     sub.add_argument("--plot", metavar="FILE", help="draw the BER curves")
-    _channel_options(sub)
+    add_channel_options(sub)
     _link_options(sub)
+
+    add_channel_command(command("channel", "show what a channel file or model holds"))
 
     sub = command("export", "write a saved design's taps for other tools")
     sub.add_argument("design", help="a saved design")
@@ -274,7 +214,7 @@ def build() -> argparse.ArgumentParser:
         help="in dB (default: -30:-80:-10)",
     )
     sub.add_argument("--plot", metavar="FILE", help="draw SINR against leakage")
-    _channel_options(sub)
+    add_channel_options(sub)
     _link_options(sub)
 
     sub = command("lattice", "search the number of subcarriers and the shear")
@@ -283,7 +223,7 @@ def build() -> argparse.ArgumentParser:
     sub.add_argument("--power-of-two", action="store_true", help="try only such subcarrier counts")
     sub.add_argument("--max-leakage", type=LEVEL, metavar="DB", help="the limit on leakage")
     sub.add_argument("-o", "--output", metavar="FILE", help="save the best design")
-    _channel_options(sub)
+    add_channel_options(sub)
     _link_options(sub)
 
     sub = command("sweep", "design over lists of speeds, Doppler shifts, delay spreads and SNRs")
@@ -297,7 +237,7 @@ def build() -> argparse.ArgumentParser:
         "--workers", type=int, metavar="N", help="local threads (default: one for each core)"
     )
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
-    _channel_options(sub, grid=True)
+    add_channel_options(sub, grid=True)
     _link_options(sub, snr_series=True)
     _method_options(sub)
 

@@ -1,0 +1,83 @@
+"""The options that state a channel."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from .values import FREQUENCY, SPEED, TIME, series
+
+
+def add_channel_options(parser: argparse.ArgumentParser, *, grid: bool = False) -> None:
+    def axis(parse: Callable[[str], float]) -> Callable[[str], Any]:
+        return series(parse) if grid else parse
+
+    add = parser.add_argument_group(
+        "channel (default: Vehicular A at 500 km/h and 2.5 GHz)"
+    ).add_argument
+    add(
+        "--channel",
+        action="append",
+        metavar="NAME|FILE",
+        help="TDL-A to TDL-E, EPA, EVA, ETU, PedA, PedB, VehA, VehB, flat or a file; repeat it "
+        "to mix",
+    )
+    add("--weights", type=series(float), metavar="LIST", help="of the channels in the mix")
+    add(
+        "--delay-spread",
+        type=axis(TIME),
+        metavar="TIME",
+        help="RMS, such as 300ns; stretches a channel that has its own",
+    )
+    add("--max-delay", type=TIME, metavar="TIME", help="of the flat channel")
+    add(
+        "--doppler",
+        type=axis(FREQUENCY),
+        metavar="FREQ",
+        help="the maximum shift, in place of --speed",
+    )
+    add("--speed", type=axis(SPEED), help="such as 500km/h, 30m/s or 70mph")
+    add("--carrier", type=FREQUENCY, metavar="FREQ", help="such as 3.5GHz")
+    add(
+        "--wave-speed",
+        type=SPEED,
+        metavar="SPEED",
+        help="such as 1500m/s under water (default: light)",
+    )
+    add(
+        "--spectrum",
+        choices=("jakes", "flat", "gaussian"),
+        help="Doppler spectrum of a file's taps (default: jakes)",
+    )
+    add(
+        "--tune",
+        action="store_true",
+        default=None,
+        help="the receiver removes the mean Doppler shift",
+    )
+    add("--timing-error", type=TIME, metavar="TIME", help="fold in a uniform error of +/- this")
+    add(
+        "--frequency-error",
+        type=FREQUENCY,
+        metavar="FREQ",
+        help="fold in a uniform error of +/- this",
+    )
+
+    add = parser.add_argument_group("what a channel file leaves open").add_argument
+    for role, units in (
+        ("delay", "s, ms, us or ns"),
+        ("power", "dB or linear"),
+        ("doppler", "Hz or kHz"),
+    ):
+        add(f"--{role}-column", metavar="NAME", help="its header, or its number from 1")
+        add(f"--{role}-unit", metavar="UNIT", help=units)
+    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
+    add("--encoding", help="of a text file, such as cp437")
+    add("--sheet", help="of a workbook")
+
+
+def add_channel_command(parser: argparse.ArgumentParser) -> None:
+    """The arguments of ``wssus channel``."""
+    parser.add_argument(
+        "source", nargs="?", metavar="NAME|FILE", help="the channel (default: list the models)"
+    )
+    add_channel_options(parser)
