@@ -31,10 +31,10 @@ void register_pulse_tools(py::module_& module) {
         return as_tuple(tighten_on_stream<Scalar>(window, lattice));
       },
       exact("window"), "lattice"_a, Unlocked());
-  module.def("modulate", &modulate<Scalar>, "symbols"_a, exact("pulse"), "lattice"_a, "cyclic"_a,
-             Unlocked());
-  module.def("demodulate", &demodulate<Scalar>, "signal"_a, "start"_a, exact("pulse"), "offset"_a,
-             "lattice"_a, "count"_a, "cyclic"_a, Unlocked());
+  module.def("modulate_at", &modulate_at<Scalar>, "symbols"_a, exact("pulse"), "schedule"_a,
+             "length"_a, "cyclic"_a, Unlocked());
+  module.def("demodulate_at", &demodulate_at<Scalar>, "signal"_a, exact("pulse"), "schedule"_a,
+             "cyclic"_a, Unlocked());
 }
 
 }  // namespace
@@ -44,6 +44,9 @@ void register_signals(py::module_& module) {
   module.def("inverse_zak", &inverse_zak, "transform"_a, Unlocked());
   module.def("cross_ambiguity", &cross_ambiguity, "tx"_a, "rx"_a, "rx_offset"_a, "delays"_a,
              "dopplers"_a, "cyclic"_a, Unlocked());
+  py::class_<Schedule>(module, "Schedule")
+      .def(py::init<Index, Indices, Indices, Vector<double>>(), "subcarriers"_a, "starts"_a,
+           "origins"_a, "shifts"_a);
   py::class_<Fading>(module, "Fading")
       .def(py::init<const Indices&, const View<double>&, const View<Complex>&>(), "delays"_a,
            "dopplers"_a, "amplitudes"_a)

@@ -22,4 +22,26 @@ template <class Scalar>
 Matrix<Complex> demodulate(const View<Complex>& signal, Index start, const View<Scalar>& pulse,
                            Index offset, const Lattice& lattice, Index count, bool cyclic = false);
 
+/// Where symbols lie that need not keep to a lattice. With t counting the signal's samples, symbol
+/// n is pulse[t − starts[n]] Σ_m symbols[m, n] exp(i 2π (m + shifts[n]) (t − origins[n]) / M).
+struct Schedule {
+  Index subcarriers = 1;
+  Indices starts;
+  Indices origins;
+  Vector<double> shifts;
+
+  [[nodiscard]] Index count() const { return starts.size(); }
+  void validate() const;
+};
+
+/// `length` samples. What lies outside them is dropped, or wrapped.
+template <class Scalar>
+Vector<Complex> modulate_at(const SymbolView& symbols, const View<Scalar>& pulse,
+                            const Schedule& schedule, Index length, bool cyclic = false);
+
+/// The adjoint of `modulate_at`.
+template <class Scalar>
+Matrix<Complex> demodulate_at(const View<Complex>& signal, const View<Scalar>& pulse,
+                              const Schedule& schedule, bool cyclic = false);
+
 }  // namespace wssus

@@ -15,13 +15,13 @@ namespace {
 constexpr Index longest_piece = 2048;
 constexpr Index batch = 8;
 
-// A pulse at unit norm, as each symbol uses it. The whole part of a symbol's shear rotates its
+// A pulse at unit norm, as each symbol uses it. The whole part of a symbol's shift rotates its
 // subcarriers; the rest becomes a frequency shift of the pulse.
 template <class Scalar>
 class SymbolPulse {
  public:
-  SymbolPulse(const View<Scalar>& pulse, const Lattice& lattice) : lattice_(lattice) {
-    lattice.validate();
+  SymbolPulse(const View<Scalar>& pulse, const Schedule& schedule) : schedule_(&schedule) {
+    schedule.validate();
     const double peak = pulse.size() > 0 ? pulse.cwiseAbs().maxCoeff() : 0;
     require(peak > 0, "the pulse is empty or zero");
     // A pulse that is padded to a cyclic axis is mostly zeros, or below the rounding of its peak.
@@ -51,31 +51,34 @@ class SymbolPulse {
   }
 
   [[nodiscard]] Index rotation(Index symbol) const {
-    return floor_mod(static_cast<Index>(std::nearbyint(shift(symbol))), lattice_.subcarriers);
+    return floor_mod(static_cast<Index>(std::nearbyint(schedule_->shifts[symbol])),
+                     schedule_->subcarriers);
   }
 
-  // Symbol n's pulse starts at t = offset + n·step, and the signal at t = start. Where they meet,
-  // calls visit(n, index into the signal, t mod M, add), with add(x, out): out += x · pulse.
+  // Where symbol n's pulse meets the signal, calls visit(n, index into the signal,
+  // (t − origin) mod M, add), with add(x, out): out += x · pulse.
   template <bool Conjugate, class Visit>
-  void for_each_run(Index first_symbol, Index count, Index offset, Index start, Index length,
-                    bool cyclic, const Visit& visit) {
+  void for_each_run(Index first_symbol, Index count, Index length, bool cyclic,
+                    const Visit& visit) {
     for (const Piece& piece : pieces_) {
       for (Index symbol = first_symbol; symbol < first_symbol + count; ++symbol) {
-        const Index begin = offset + symbol * lattice_.step + piece.first;
+        const Index origin = schedule_->origins[symbol];
+        const Index begin = schedule_->starts[symbol] + piece.first - origin;
         const bool moved = move(piece, symbol, begin);
         const Complex* const taps = (moved ? moved_ : piece.taps).data();
         const auto run = [&](Index from, Index index, Index size) {
-          for_each_period(from, from + size, lattice_.subcarriers, [&](Index t, Index j, Index n) {
-            visit(symbol, index + t - from, j, [&](const Complex* x, Complex* out) {
-              if (moved || is_complex<Scalar>) {
-                add_product<Conjugate>(n, Complex(1), x, taps + (t - begin), out);
-              } else {
-                add_product(2 * n, 1.0, doubles(x), doubles(taps + (t - begin)), doubles(out));
-              }
-            });
-          });
+          for_each_period(
+              from, from + size, schedule_->subcarriers, [&](Index t, Index j, Index n) {
+                visit(symbol, index + t - from, j, [&](const Complex* x, Complex* out) {
+                  if (moved || is_complex<Scalar>) {
+                    add_product<Conjugate>(n, Complex(1), x, taps + (t - begin), out);
+                  } else {
+                    add_product(2 * n, 1.0, doubles(x), doubles(taps + (t - begin)), doubles(out));
+                  }
+                });
+              });
         };
-        for_each_overlap(begin, begin + piece.taps.size(), start, length, cyclic, run);
+        for_each_overlap(begin, begin + piece.taps.size(), -origin, length, cyclic, run);
       }
     }
   }
@@ -87,37 +90,51 @@ class SymbolPulse {
     Vector<Complex> taps;
   };
 
-  [[nodiscard]] double shift(Index symbol) const {
-    return lattice_.shear * static_cast<double>(symbol);
-  }
-
-  // Fills moved_ if the symbol's shear has a fractional part.
+  // Fills moved_ if the symbol's shift has a fractional part.
   bool move(const Piece& piece, Index symbol, Index begin) {
-    const double fraction = shift(symbol) - std::nearbyint(shift(symbol));
+    const double fraction = schedule_->shifts[symbol] - std::nearbyint(schedule_->shifts[symbol]);
     if (fraction != 0) {
-      moved_ = phasor_ramp(fraction / static_cast<double>(lattice_.subcarriers),
+      moved_ = phasor_ramp(fraction / static_cast<double>(schedule_->subcarriers),
                            static_cast<double>(begin), piece.count)
                    .cwiseProduct(piece.taps.unaryExpr(&narrow<Scalar>));
     }
     return fraction != 0;
   }
 
-  Lattice lattice_;
+  const Schedule* schedule_;
   std::vector<Piece> pieces_;
   Vector<Complex> moved_;
 };
 
+// Symbol n's pulse starts at t = offset + n·step, and the signal at t = start.
+Schedule on_lattice(const Lattice& lattice, Index count, Index offset, Index start) {
+  lattice.validate();
+  require(count > 0, "give at least one symbol");
+  Schedule schedule{lattice.subcarriers, Indices(count), Indices(count), Vector<double>(count)};
+  for (Index n = 0; n < count; ++n) {
+    schedule.starts[n] = offset + n * lattice.step - start;
+    schedule.origins[n] = -start;
+    schedule.shifts[n] = lattice.shear * static_cast<double>(n);
+  }
+  return schedule;
+}
+
 }  // namespace
 
+void Schedule::validate() const {
+  require(subcarriers > 0 && count() > 0 && origins.size() == count() && shifts.size() == count(),
+          "a schedule needs subcarriers, and a start, an origin and a shift for each symbol");
+}
+
 template <class Scalar>
-Vector<Complex> modulate(const SymbolView& symbols, const View<Scalar>& pulse,
-                         const Lattice& lattice, bool cyclic) {
-  SymbolPulse<Scalar> shaper(pulse, lattice);
-  const Index carriers = lattice.subcarriers;
-  require(symbols.rows() == carriers && symbols.cols() > 0,
-          "symbols must have one row for each subcarrier and at least one column");
-  Vector<Complex> signal =
-      Vector<Complex>::Zero((cyclic ? 0 : (symbols.cols() - 1) * lattice.step) + pulse.size());
+Vector<Complex> modulate_at(const SymbolView& symbols, const View<Scalar>& pulse,
+                            const Schedule& schedule, Index length, bool cyclic) {
+  SymbolPulse<Scalar> shaper(pulse, schedule);
+  const Index carriers = schedule.subcarriers;
+  require(symbols.rows() == carriers && symbols.cols() == schedule.count(),
+          "symbols must have one row for each subcarrier and one column for each symbol");
+  require(length > 0, "the signal needs at least one sample");
+  Vector<Complex> signal = Vector<Complex>::Zero(length);
   Matrix<Complex> waves(carriers, batch);
   for (Index first = 0; first < symbols.cols(); first += batch) {
     check_interrupt();
@@ -129,24 +146,25 @@ Vector<Complex> modulate(const SymbolView& symbols, const View<Scalar>& pulse,
     }
     fft::columns(waves.data(), carriers, count, false);
     shaper.template for_each_run<false>(
-        first, count, 0, 0, signal.size(), cyclic,
+        first, count, length, cyclic,
         [&](Index n, Index t, Index j, const auto& add) { add(&waves(j, n - first), &signal[t]); });
   }
   return signal;
 }
 
 template <class Scalar>
-Matrix<Complex> demodulate(const View<Complex>& signal, Index start, const View<Scalar>& pulse,
-                           Index offset, const Lattice& lattice, Index count, bool cyclic) {
-  SymbolPulse<Scalar> shaper(pulse, lattice);
-  require(count > 0 && signal.size() > 0, "demodulate at least one symbol and one sample");
-  const Index carriers = lattice.subcarriers;
+Matrix<Complex> demodulate_at(const View<Complex>& signal, const View<Scalar>& pulse,
+                              const Schedule& schedule, bool cyclic) {
+  SymbolPulse<Scalar> shaper(pulse, schedule);
+  require(signal.size() > 0, "demodulate at least one sample");
+  const Index carriers = schedule.subcarriers;
+  const Index count = schedule.count();
   Matrix<Complex> symbols(carriers, count);
   for (Index first = 0; first < count; first += batch) {
     check_interrupt();
     const Index end = std::min(first + batch, count);
     symbols.middleCols(first, end - first).setZero();
-    shaper.template for_each_run<true>(first, end - first, offset, start, signal.size(), cyclic,
+    shaper.template for_each_run<true>(first, end - first, signal.size(), cyclic,
                                        [&](Index n, Index t, Index j, const auto& add) {
                                          add(signal.data() + t, &symbols(j, n));
                                        });
@@ -159,6 +177,28 @@ Matrix<Complex> demodulate(const View<Complex>& signal, Index start, const View<
   return symbols;
 }
 
+template <class Scalar>
+Vector<Complex> modulate(const SymbolView& symbols, const View<Scalar>& pulse,
+                         const Lattice& lattice, bool cyclic) {
+  const Index length = (cyclic ? 0 : (symbols.cols() - 1) * lattice.step) + pulse.size();
+  return modulate_at<Scalar>(symbols, pulse, on_lattice(lattice, symbols.cols(), 0, 0), length,
+                             cyclic);
+}
+
+template <class Scalar>
+Matrix<Complex> demodulate(const View<Complex>& signal, Index start, const View<Scalar>& pulse,
+                           Index offset, const Lattice& lattice, Index count, bool cyclic) {
+  return demodulate_at<Scalar>(signal, pulse, on_lattice(lattice, count, offset, start), cyclic);
+}
+
+template Vector<Complex> modulate_at<double>(const SymbolView&, const View<double>&,
+                                             const Schedule&, Index, bool);
+template Vector<Complex> modulate_at<Complex>(const SymbolView&, const View<Complex>&,
+                                              const Schedule&, Index, bool);
+template Matrix<Complex> demodulate_at<double>(const View<Complex>&, const View<double>&,
+                                               const Schedule&, bool);
+template Matrix<Complex> demodulate_at<Complex>(const View<Complex>&, const View<Complex>&,
+                                                const Schedule&, bool);
 template Vector<Complex> modulate<double>(const SymbolView&, const View<double>&, const Lattice&,
                                           bool);
 template Vector<Complex> modulate<Complex>(const SymbolView&, const View<Complex>&, const Lattice&,
