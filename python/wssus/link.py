@@ -1,10 +1,14 @@
 """The parts of a link: constellations, modem, channel realizations and one-tap equalizers."""
 
 from ._link.constellations import bits_to_symbols, symbols_to_bits
-from ._link.modem import demodulate, equalize, modulate
+from ._link.equalizers import equalize
+from ._link.modem import demodulate, modulate
 from ._link.realizations import Realization, realize
+from ._link.streams import Demodulator, Modulator
 
 __all__ = [
+    "Demodulator",
+    "Modulator",
     "Realization",
     "bits_to_symbols",
     "demodulate",

@@ -12,6 +12,7 @@ from .._channel.cluster import Cluster
 from .._model.pulses import PulsePair, check_fit
 from .._model.scenario import Scenario, active_bins, sampled_channel
 from . import modem
+from .bank import Bank
 
 _TONES = 16  # for each tap with a Doppler spectrum
 _LARGEST_MATRIX = 4096
@@ -49,7 +50,7 @@ class Realization:
         """The diagonal of H, of shape (count, active subcarriers): what one-tap equalizers need."""
         scenario = self.scenario
         check_fit(scenario, pulses)
-        count, carriers = modem.checked_count(scenario, count), scenario.subcarriers
+        count, carriers = Bank(scenario, pulses).checked_count(count), scenario.subcarriers
         responses = self._fading().tap_responses(
             unit(pulses.tx),
             unit(pulses.rx),
@@ -74,7 +75,10 @@ class Realization:
         """
         scenario = self.scenario
         check_fit(scenario, pulses)
-        count, width = modem.checked_count(scenario, count), len(active_bins(scenario, active))
+        count, width = (
+            Bank(scenario, pulses).checked_count(count),
+            len(active_bins(scenario, active)),
+        )
         if count * width > _LARGEST_MATRIX:
             raise ValueError(
                 f"H would have {count * width} rows; keep count × active subcarriers within "

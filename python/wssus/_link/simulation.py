@@ -14,6 +14,8 @@ from .._model.pulses import PulsePair, check_fit
 from .._model.scenario import Scenario, active_bins, checked_snr, sampled_channel
 from .._model.score import evaluate
 from . import constellations, intervals, modem
+from .bank import Bank
+from .equalizers import equalize
 from .realizations import generator, realize, receive, white_noise
 
 _MEASURED_SYMBOLS = 4
@@ -120,7 +122,7 @@ def _frame(scenario: Scenario, pulses: PulsePair, active: ArrayLike | None) -> _
         raise ValueError("active is given, but so is the scenario's burst; leave active out")
     used = active_bins(scenario, active)
     if burst := scenario.burst:
-        measured = np.zeros((modem.checked_count(scenario, burst.symbols), len(used)), bool)
+        measured = np.zeros((Bank(scenario, pulses).checked_count(burst.symbols), len(used)), bool)
         measured[burst.slot[0], used == burst.slot[1] % scenario.subcarriers] = True
     elif scenario.cyclic:
         measured = np.ones((scenario.pulse_length // scenario.step, len(used)), bool)
@@ -128,7 +130,7 @@ def _frame(scenario: Scenario, pulses: PulsePair, active: ArrayLike | None) -> _
         delay = sampled_channel(scenario).delay
         before = max(len(pulses.tx) + round(delay.high) - pulses.rx_offset, 0) // scenario.step
         after = max(len(pulses.rx) + pulses.rx_offset - round(delay.low), 0) // scenario.step
-        count = modem.checked_count(scenario, before + _MEASURED_SYMBOLS + after)
+        count = Bank(scenario, pulses).checked_count(before + _MEASURED_SYMBOLS + after)
         measured = np.zeros((count, len(used)), bool)
         measured[before : before + _MEASURED_SYMBOLS] = True
     return _Frame(used, measured)
@@ -176,7 +178,7 @@ def _send(
         elif real:
             received, taps = received.real, gains.real
         decided = constellations.symbols_to_bits(
-            modem.equalize(received, taps, equalizer, snr_db=level), order, real=real
+            equalize(received, taps, equalizer, snr_db=level), order, real=real
         )
         wanted = taps * symbols
         powers = float(intensity(wanted).mean()), float(intensity(received - wanted).mean())

@@ -1,0 +1,93 @@
+"""Pulses in a standard OFDM frame, whose prefixes need not be equally long."""
+
+import itertools
+
+import numpy as np
+
+from .._base.arrays import Integers, Samples, decibels, intensity, periodized, unit, window
+from .pulses import PulsePair
+from .scenario import Scenario, noise_power, sampled_channel
+from .score import evaluate
+
+_TOLERATED_LOSS_DB = 0.1  # of the mean SINR, which the score states for even spacing
+_PROBED_DELAYS = 8
+
+
+def lead(scenario: Scenario, tx: Samples) -> int:
+    """The taps of ``tx`` that come before its prefix: the symbol lies in their middle."""
+    return max((len(tx) - scenario.step) // 2, 0)
+
+
+def extra_samples(scenario: Scenario) -> Integers:
+    """By how much each prefix of the repeating pattern exceeds the shortest."""
+    prefixes = np.array(scenario.prefixes or [0], np.int64)
+    return prefixes - int(prefixes.min())
+
+
+def lengthened(tx: Samples, extra: int) -> Samples:
+    """The window for a long prefix: the same edges, with the middle tap repeated."""
+    middle = len(tx) // 2
+    return np.insert(tx, middle, np.full(extra, tx[middle])) if extra else tx
+
+
+def check_uneven(scenario: Scenario, pulses: PulsePair) -> None:
+    """Refuses a pair whose score would not hold among the scenario's long prefixes."""
+    extras, step = extra_samples(scenario), scenario.step
+    if not extras.any() or (len(pulses.tx) == step and (pulses.tx == pulses.tx[0]).all()):
+        return
+    if min(len(np.trim_zeros(pulse)) for pulse in (pulses.tx, pulses.rx)) > 2 * step:
+        cause = "both pulses are longer than two symbols"
+    else:
+        added = _echo_interference(scenario, pulses, extras)
+        added -= _echo_interference(scenario, pulses, extras[:1] * 0)
+        floor = noise_power(scenario) + 1e-15
+        if decibels(1 + added / floor) <= _TOLERATED_LOSS_DB:
+            return
+        loss = decibels(1 + added / (floor + evaluate(scenario, pulses).interference))
+        if loss <= _TOLERATED_LOSS_DB:
+            return
+        cause = f"the long prefixes would cost it {loss:.2f} dB"
+    raise ValueError(
+        f"the pair needs even spacing: {cause}, and the frame's prefixes differ by {extras.max()} "
+        "samples; design with fixed_tx='cp-ofdm' or fixed_rx='cp-ofdm', use 'wola', or send "
+        "evenly with scenario.replace(prefixes=None)"
+    )
+
+
+def _echo_interference(scenario: Scenario, pulses: PulsePair, extras: Integers) -> float:
+    """The mean over the pattern, for static echoes at quantiles of the delay profile."""
+    tx, rx, period = unit(pulses.tx), unit(pulses.rx), len(extras)
+    delays = _delay_quantiles(scenario)
+    span = len(tx) + len(rx) + abs(pulses.rx_offset) + int(np.abs(delays).max())
+    reach = span // scenario.step + 1
+    extras = extras[np.arange(-reach, period + reach) % period]
+    starts = np.cumsum(scenario.step + extras) - scenario.step - extras
+
+    powers: dict[tuple[int, int, bool], float] = {}
+    total = 0.0
+    for heard, away, delay in itertools.product(
+        range(reach, reach + period), range(-reach, reach + 1), delays
+    ):
+        sent = heard + away
+        lag = starts[heard] + extras[heard] + pulses.rx_offset - starts[sent] - delay
+        key = int(extras[sent]), int(lag), away == 0
+        if key not in powers:
+            product = rx.conj() * window(lengthened(tx, key[0]), key[1], len(rx))
+            folded = periodized(product, 0, scenario.subcarriers)
+            leaks = intensity(np.fft.fft(folded))
+            if away == 0:
+                leaks[np.arange(-scenario.neighbors, scenario.neighbors + 1)] = 0
+            powers[key] = float(leaks.sum())
+        total += powers[key]
+    return total / (period * len(delays))
+
+
+def _delay_quantiles(scenario: Scenario) -> Integers:
+    clusters = sampled_channel(scenario).clusters
+    delays = np.concatenate(
+        [c.delays + sum(low + high for low, high in c.delay_ranges) / 2 for c in clusters]
+    )
+    order = np.argsort(delays)
+    shares = np.cumsum(np.concatenate([c.powers for c in clusters])[order])
+    wanted = (np.arange(_PROBED_DELAYS) + 0.5) / _PROBED_DELAYS * shares[-1]
+    return np.round(delays[order][np.searchsorted(shares, wanted)]).astype(np.int64)
