@@ -21,6 +21,8 @@ struct LbfgsOptions {
   int memory = 5;
   /// Called with the cost after each iteration; it may throw.
   std::function<void(double)> progress;
+  /// Multiplies a gradient in place by a fixed, positive definite guess of the inverse Hessian.
+  std::function<void(Vector<double>&)> precondition = nullptr;
 };
 
 enum class Stop : std::uint8_t { tolerance, stationary, iteration_limit };

@@ -10,6 +10,17 @@
 namespace wssus {
 namespace {
 
+struct Point {
+  Vector<double> x;
+  Vector<double> gradient;
+  Vector<double> preconditioned;  // empty without a preconditioner
+  double cost = 0;
+};
+
+const Vector<double>& uphill(const Point& point) {
+  return point.preconditioned.size() > 0 ? point.preconditioned : point.gradient;
+}
+
 // The inverse Hessian estimate. The two-loop recursion runs on inner products alone, so that an
 // iteration reads the stored vectors twice instead of four times.
 class Curvature {
@@ -24,23 +35,27 @@ class Curvature {
 
   void clear() { slots_.clear(); }
 
-  // Records the move from (x, gradient) to (new_x, new_gradient).
-  void update(const Vector<double>& x, const Vector<double>& new_x, const Vector<double>& gradient,
-              const Vector<double>& new_gradient) {
+  void update(const Point& from, const Point& to) {
+    const Index size = from.x.size();
     auto slot = static_cast<Index>(slots_.size());
     if (slot == memory_) {
       slot = slots_.front();
       slots_.pop_front();
     }
     slots_.push_back(slot);
-    vectors_.col(2 * slot).head(x.size()) = new_x - x;
-    vectors_.col(2 * slot + 1).head(x.size()) = new_gradient - gradient;
+    vectors_.col(2 * slot).head(size) = to.x - from.x;
+    vectors_.col(2 * slot + 1).head(size) = uphill(to) - uphill(from);
+    const double* change = vectors_.col(2 * slot + 1).data();
+    if (to.preconditioned.size() > 0) {
+      plain_change_ = to.gradient - from.gradient;
+      change = plain_change_.data();
+    }
 
     point_at_vectors();
     const auto count = static_cast<Index>(rows_.size());
-    const double* const left[] = {vectors_.col(2 * slot + 1).data(), new_gradient.data()};
+    const double* const left[] = {change, to.gradient.data()};
     products_.setZero(count, 2);
-    kernels().add_inner_products(x.size(), left, 2, rows_.data(), count, products_.data());
+    kernels().add_inner_products(size, left, 2, rows_.data(), count, products_.data());
     with_changes_.col(slot).head(count) = products_.col(0);
     with_gradient_.head(count) = products_.col(1);
     for (const Index other : slots_) {
@@ -51,8 +66,8 @@ class Curvature {
     }
   }
 
-  // direction = −H · gradient, for the gradient of the last update.
-  void descend(const Vector<double>& gradient, Vector<double>& direction) {
+  // direction = −H · gradient, at the point of the last update.
+  void descend(const Point& point, Vector<double>& direction) {
     point_at_vectors();
     const auto count = static_cast<Index>(rows_.size());
     const auto pairs = static_cast<Index>(slots_.size());
@@ -82,7 +97,7 @@ class Curvature {
       weights_[2 * i + 1] = scale * alphas_[i];
     }
     weights_[count] = -scale;
-    rows_.push_back(gradient.data());
+    rows_.push_back(uphill(point).data());
     double* const out = direction.data();
     kernels().combine(direction.size(), rows_.data(), count + 1, weights_.data(), &out, 1);
   }
@@ -96,20 +111,15 @@ class Curvature {
   }
 
   Index memory_;
-  Matrix<double> vectors_;        // slot i holds its step at 2i and its gradient change at 2i + 1
+  Matrix<double> vectors_;        // slot i holds its step at 2i and its change of uphill at 2i + 1
   Matrix<double> with_changes_;   // (column, slot): that column times the slot's gradient change
   Vector<double> with_gradient_;  // each column times the newest gradient
   std::deque<Index> slots_;       // oldest first
   std::vector<const double*> rows_;
   Matrix<double> products_;
+  Vector<double> plain_change_;
   Vector<double> alphas_;
   Vector<double> weights_;
-};
-
-struct Point {
-  Vector<double> x;
-  Vector<double> gradient;
-  double cost = 0;
 };
 
 // Returns false if no step lowers the cost, which at a minimum is a matter of rounding.
@@ -150,18 +160,25 @@ bool search_line(const Cost& cost, const Point& from, const Vector<double>& dire
 
 Descent minimize(const Cost& cost, Vector<double>& x, const LbfgsOptions& options) {
   require(options.memory > 0 && options.patience > 0, "memory and patience must be positive");
-  Point here{x, Vector<double>(x.size())};
+  const auto precondition = [&options](Point& point) {
+    if (options.precondition) {
+      point.preconditioned = point.gradient;
+      options.precondition(point.preconditioned);
+    }
+  };
+  Point here{x, Vector<double>(x.size()), {}};
   Point next = here;
   here.cost = cost(here.x, here.gradient);
+  precondition(here);
   Curvature curvature(x.size(), options.memory);
   Vector<double> direction(x.size());
   Descent descent;
   descent.costs.push_back(here.cost);
   for (int done = 0; done < options.max_iterations;) {
     if (curvature.empty()) {
-      direction = -0.1 * here.gradient.normalized();
+      direction = -0.1 * uphill(here).normalized();
     } else {
-      curvature.descend(here.gradient, direction);
+      curvature.descend(here, direction);
     }
     if (!search_line(cost, here, direction, next)) {
       if (curvature.empty()) {
@@ -171,7 +188,8 @@ Descent minimize(const Cost& cost, Vector<double>& x, const LbfgsOptions& option
       curvature.clear();
       continue;
     }
-    curvature.update(here.x, next.x, here.gradient, next.gradient);
+    precondition(next);
+    curvature.update(here, next);
     std::swap(here, next);
     descent.costs.push_back(here.cost);
     ++done;
