@@ -6,6 +6,8 @@
 
 #include "wssus/lbfgs.hpp"
 #include "wssus/model.hpp"
+#include "wssus/power_ratio.hpp"
+#include "wssus/toeplitz_inverse.hpp"
 
 namespace wssus {
 
@@ -13,6 +15,14 @@ namespace wssus {
 /// penalty)² of a limit on the tx pulse's leakage.
 struct LeakagePenalty {
   double half_width = 0;
+  double limit = 1;
+  double multiplier = 0;
+  double penalty = 1;
+};
+
+/// The same term for a limit on any ratio of the tx pulse. `ratio` must outlive the call.
+struct RatioPenalty {
+  const PowerRatio* ratio = nullptr;
   double limit = 1;
   double multiplier = 0;
   double penalty = 1;
@@ -39,6 +49,11 @@ struct Goal {
   double sharpness = 1;
   std::optional<LeakagePenalty> leakage;
   std::optional<TxScaling> scaling;
+  std::vector<RatioPenalty> limits = {};
+  /// Costs ln(noise + ratio) of the tx pulse, which follow the models' or stand in their place.
+  std::vector<const PowerRatio*> ratios = {};
+  /// Multiplies the tx pulse's gradient. It serves limits that are far stiffer than the SINR.
+  const ToeplitzInverse* preconditioner = nullptr;
 };
 
 /// Improves `pulses` in place and leaves them at unit norm. Costs are −ln SINR, plus penalties.

@@ -1,5 +1,7 @@
 #include "wssus/optimize.hpp"
 
+#include <utility>
+
 #include "numerics/loops.hpp"
 #include "numerics/require.hpp"
 #include "wssus/leakage.hpp"
@@ -12,6 +14,15 @@ namespace {
 // logarithm would be noise.
 constexpr double power_floor = 1e-13;
 constexpr double leakage_floor = 1e-15;
+
+// The augmented Lagrangian of log(share / limit) ≤ 0, and its derivative by the share.
+template <class Term>
+std::pair<double, double> penalized(const Term& term, double share) {
+  share = std::max(share, leakage_floor);
+  const double excess =
+      std::max(0.0, std::log(share / term.limit) + term.multiplier / term.penalty);
+  return {term.penalty * excess * excess / 2, term.penalty * excess / share};
+}
 
 // The cost as a function of the real numbers that the search may change.
 template <class Scalar>
@@ -29,7 +40,8 @@ class Objective {
       links_.emplace_back(*model, Windows{pulses.tx.size(), pulses.rx.size(), rx_offset}, center);
     }
     if (goal.leakage) {
-      leakage_.emplace(pulses.tx.size(), goal.leakage->half_width, models.front()->cyclic());
+      leakage_.emplace(pulses.tx.size(), goal.leakage->half_width,
+                       !models.empty() && models.front()->cyclic());
     }
   }
 
@@ -53,14 +65,38 @@ class Objective {
 
   double operator()(const Vector<double>& x, Vector<double>& gradient) {
     set_pulses(x);
-    double cost = links_.size() == 1 ? link_cost(links_.front(), gradient_) : soft_worst_cost();
+    double cost = cost_count() == 1 ? single_cost(0, gradient_) : soft_worst_cost();
     cost += leakage_cost();
+    cost += limits_cost();
     scale(gradient_.tx, 1);
     pack(gradient_, gradient);
     return cost;
   }
 
+  void precondition(Vector<double>& gradient) const {
+    const Index length = pulses_->tx.size();
+    for (Index part = 0; part < stride_; ++part) {
+      Eigen::Map<Vector<double>, 0, Eigen::InnerStride<>> values(gradient.data() + part, length,
+                                                                 Eigen::InnerStride<>(stride_));
+      values = goal_->preconditioner->apply(Vector<double>(values));
+    }
+  }
+
  private:
+  [[nodiscard]] std::size_t cost_count() const { return links_.size() + goal_->ratios.size(); }
+
+  double single_cost(std::size_t i, Pair<Scalar>& gradient) {
+    if (i < links_.size()) {
+      return link_cost(links_[i], gradient);
+    }
+    const PowerRatio& ratio = *goal_->ratios[i - links_.size()];
+    const double share =
+        ratio.evaluate<Scalar>(pulses_->tx, &gradient.tx) + std::max(goal_->noise, leakage_floor);
+    gradient.tx /= share;
+    gradient.rx.setZero(pulses_->rx.size());
+    return std::log(share);
+  }
+
   double link_cost(Link<Scalar>& link, Pair<Scalar>& gradient) {
     const auto& [tx, rx] = *pulses_;
     const Powers powers = link.evaluate(tx, rx, &by_);
@@ -84,9 +120,9 @@ class Objective {
   double soft_worst_cost() {
     double top = 0;
     double sum = 0;
-    for (std::size_t i = 0; i < links_.size(); ++i) {
+    for (std::size_t i = 0; i < cost_count(); ++i) {
       const double weight = goal_->weights.empty() ? 1 : goal_->weights[i];
-      const double exponent = goal_->sharpness * link_cost(links_[i], single_) + std::log(weight);
+      const double exponent = goal_->sharpness * single_cost(i, single_) + std::log(weight);
       if (i == 0) {
         top = exponent;
         sum = 1;
@@ -109,13 +145,22 @@ class Objective {
     if (!leakage_ || !goal_->leakage) {
       return 0;
     }
-    const LeakagePenalty& term = *goal_->leakage;
     const Vector<Scalar>& tx = pulses_->tx;
-    const double share = std::max(leakage_->apply(tx, leaked_), leakage_floor);
-    const double excess =
-        std::max(0.0, std::log(share / term.limit) + term.multiplier / term.penalty);
-    gradient_.tx += 2 * term.penalty * excess / tx.squaredNorm() * (leaked_ / share - tx);
-    return term.penalty * excess * excess / 2;
+    const double share = leakage_->apply(tx, leaked_);
+    const auto [cost, slope] = penalized(*goal_->leakage, share);
+    gradient_.tx += 2 * slope / tx.squaredNorm() * (leaked_ - share * tx);
+    return cost;
+  }
+
+  double limits_cost() {
+    double sum = 0;
+    for (const RatioPenalty& term : goal_->limits) {
+      const auto [cost, slope] =
+          penalized(term, term.ratio->evaluate<Scalar>(pulses_->tx, &leaked_));
+      gradient_.tx += slope * leaked_;
+      sum += cost;
+    }
+    return sum;
   }
 
   // The scaling is symmetric, so the same map carries the gradient back.
@@ -167,18 +212,30 @@ class Objective {
 template <class Scalar>
 Descent optimize(const std::vector<const Model*>& models, Pair<Scalar>& pulses, Index rx_offset,
                  double center, const Goal& goal, const LbfgsOptions& options) {
-  require(!models.empty() && (goal.weights.empty() || goal.weights.size() == models.size()),
-          "give at least one model, and one weight for each");
+  const std::size_t costs = models.size() + goal.ratios.size();
+  require(costs > 0 && (goal.weights.empty() || goal.weights.size() == costs),
+          "give at least one model or ratio, and one weight for each");
+  require(std::count(goal.ratios.begin(), goal.ratios.end(), nullptr) == 0 &&
+              std::all_of(goal.limits.begin(), goal.limits.end(),
+                          [](const RatioPenalty& term) { return term.ratio != nullptr; }),
+          "a ratio is missing");
   require(goal.free_tx || goal.free_rx, "at least one pulse must be free");
   require(pulses.tx.squaredNorm() > 0 && pulses.rx.squaredNorm() > 0, "a starting pulse is zero");
   require(!goal.scaling || (goal.scaling->directions.rows() == pulses.tx.size() &&
                             goal.scaling->directions.cols() == goal.scaling->scales.size()),
           "the scaling does not fit the tx pulse");
+  require(goal.preconditioner == nullptr ||
+              (goal.free_tx && goal.preconditioner->length() == pulses.tx.size()),
+          "the preconditioner needs a free tx pulse of its length");
   pulses.tx.normalize();
   pulses.rx.normalize();
   Objective<Scalar> objective(models, pulses, rx_offset, center, goal);
   Vector<double> x = objective.variables();
-  Descent descent = minimize(std::ref(objective), x, options);
+  LbfgsOptions settings = options;
+  if (goal.preconditioner != nullptr) {
+    settings.precondition = [&objective](Vector<double>& by_x) { objective.precondition(by_x); };
+  }
+  Descent descent = minimize(std::ref(objective), x, settings);
   objective.set_pulses(x);
   pulses.tx.normalize();
   pulses.rx.normalize();
