@@ -38,6 +38,14 @@ void register_solvers(py::module_& module) {
       "models"_a, exact("tx"), exact("rx"), "rx_offset"_a, "center"_a, "goal"_a, "options"_a,
       Unlocked());
   module.def(
+      "power_ratio",
+      [](const PowerRatio& ratio, const View<Scalar>& pulse, bool derive) {
+        Vector<Scalar> gradient;
+        const double value = ratio.evaluate<Scalar>(pulse, derive ? &gradient : nullptr);
+        return std::tuple(value, std::move(gradient));
+      },
+      "ratio"_a, exact("pulse"), "derive"_a, Unlocked());
+  module.def(
       "mean_shift_pair",
       [](const Scattering& scattering, const View<Scalar>& start_tx, Index rx_length,
          Index rx_offset, bool cyclic) {
@@ -58,17 +66,32 @@ void register_design(py::module_& module) {
   py::class_<LbfgsOptions>(module, "LbfgsOptions")
       .def(py::init<int, double, int, int, std::function<void(double)>>(), "max_iterations"_a,
            "tolerance"_a, "patience"_a, "memory"_a, "progress"_a);
-  py::class_<LeakagePenalty>(module, "LeakagePenalty")
-      .def(py::init<double, double, double, double>(), "half_width"_a, "limit"_a, "multiplier"_a,
-           "penalty"_a);
-  py::class_<TxScaling>(module, "TxScaling")
-      .def(py::init<Matrix<double>, Vector<double>, double>(), "directions"_a, "scales"_a,
-           "rest"_a);
+  py::class_<Piece>(module, "Piece")
+      .def(py::init<Index, Index, Vector<double>, Vector<double>>(), "start"_a, "length"_a,
+           "unwanted"_a, "wanted"_a);
+  py::class_<PowerRatio>(module, "PowerRatio").def(py::init<std::vector<Piece>>(), "pieces"_a);
+  py::class_<RatioPenalty>(module, "RatioPenalty")
+      .def(py::init<const PowerRatio*, double, double, double>(), "ratio"_a, "limit"_a,
+           "multiplier"_a, "penalty"_a, py::keep_alive<1, 2>());
+  py::class_<ToeplitzInverse>(module, "ToeplitzInverse")
+      .def(py::init([](const View<double>& column, Index length) {
+             const Interruptible unlocked;
+             return ToeplitzInverse(column, length);
+           }),
+           "column"_a, "length"_a)
+      .def("apply", &ToeplitzInverse::apply, "x"_a, Unlocked());
   py::class_<Goal>(module, "Goal")
-      .def(py::init<double, bool, bool, bool, bool, std::vector<double>, double,
-                    std::optional<LeakagePenalty>, std::optional<TxScaling>>(),
+      .def(py::init([](double noise, bool interference_only, bool free_tx, bool free_rx,
+                       bool real_pulses, std::vector<double> weights, double sharpness,
+                       std::vector<RatioPenalty> limits, std::vector<const PowerRatio*> ratios,
+                       const ToeplitzInverse* preconditioner) {
+             return Goal{noise,       interference_only,  free_tx,           free_rx,
+                         real_pulses, std::move(weights), sharpness,         {},
+                         {},          std::move(limits),  std::move(ratios), preconditioner};
+           }),
            "noise"_a, "interference_only"_a, "free_tx"_a, "free_rx"_a, "real_pulses"_a, "weights"_a,
-           "sharpness"_a, "leakage"_a, "scaling"_a);
+           "sharpness"_a, "limits"_a, "ratios"_a, "preconditioner"_a, py::keep_alive<1, 9>(),
+           py::keep_alive<1, 10>(), py::keep_alive<1, 11>());
   module.def("gain_upper_bound", &gain_upper_bound, "scattering"_a, "length"_a, "cyclic"_a,
              Unlocked());
   register_solvers<double>(module);

@@ -16,11 +16,12 @@ from .._model.scenario import Scenario, sampled_channel
 from .._model.score import LEAKAGE_BEYOND, normalized, score
 from .methods import alternating, best, placement
 from .methods import baselines as classical
-from .methods.task import LeakageLimit, NotDefinedError, Outcome, Task
+from .methods.limits import AclrLimit, EvmLimit, LeakageLimit, Limit
+from .methods.task import NotDefinedError, Outcome, Task
 from .result import Design
 
 _ALTERNATING = ("delta", "start")
-_LIMITS = ("max_leakage_db", "fixed_tx", "fixed_rx", "real")
+_LIMITS = ("max_leakage_db", "min_aclr_db", "max_evm", "fixed_tx", "fixed_rx", "real")
 _SHAPE_OPTIONS = {"wola": ("rolloff",), "rrc": ("rolloff",), "phydyas": ("overlap",)}
 
 # Each method, with the options that it takes beside the general ones.
@@ -51,6 +52,8 @@ def design(
     start: PulsePair | None = None,
     max_leakage_db: float | None = None,
     leakage_beyond: float = LEAKAGE_BEYOND,
+    min_aclr_db: float | None = None,
+    max_evm: float | None = None,
     fixed_tx: ArrayLike | None = None,
     fixed_rx: ArrayLike | None = None,
     tx_length: int | None = None,
@@ -68,10 +71,13 @@ def design(
 
     ``iterations`` caps each run of an iterative method, ``start`` is its first pair, and ``delta``
     is the paper's δ on the linear SINR or gain. "best" can keep the tx energy outside
-    ±``leakage_beyond`` subcarrier spacings to ``max_leakage_db``, and can hold ``fixed_tx`` or
-    ``fixed_rx``: taps, or the name of a baseline. With ``real`` its pulses stay real on any
-    channel. ``tx_length`` and ``rx_length`` replace the
-    scenario's pulse length. ``rolloff`` (0 to 1) shapes "rrc" and "wola", and ``overlap`` is the K
+    ±``leakage_beyond`` subcarrier spacings to ``max_leakage_db``, and the figures of ``emission``
+    to ``min_aclr_db`` and ``max_evm`` (0.035 for 3.5%). A limit is met, or refused with the best
+    that is possible. "best" can also hold ``fixed_tx`` or ``fixed_rx``: taps, or the name of a
+    baseline. With ``real`` its pulses stay real on any channel.
+
+    ``tx_length`` and ``rx_length`` replace the scenario's pulse length. ``rolloff`` (0 to 1)
+    shapes "rrc" and "wola", and ``overlap`` is the K
     of "phydyas". ``progress`` receives the objective after each iteration.
     """
     options = {
@@ -80,6 +86,8 @@ def design(
         "start": start,
         "max_leakage_db": max_leakage_db,
         "leakage_beyond": leakage_beyond,
+        "min_aclr_db": min_aclr_db,
+        "max_evm": max_evm,
         "fixed_tx": fixed_tx,
         "fixed_rx": fixed_rx,
         "tx_length": tx_length,
@@ -173,12 +181,6 @@ def _task(scenarios: list[Scenario], options: dict[str, Any]) -> Task:
     rolloff = option("rolloff", checks.non_negative)
     if rolloff is not None and rolloff > 1:
         raise ValueError(f"rolloff is {rolloff:g}; give a share from 0 to 1")
-    beyond = option("leakage_beyond", checks.positive) or LEAKAGE_BEYOND
-    leakage = None
-    if (level := option("max_leakage_db", checks.number)) is not None:
-        if level >= 0:
-            raise ValueError(f"max_leakage_db is {level:g}; give a negative level, such as -45")
-        leakage = LeakageLimit(beyond / scenario.subcarriers, 10 ** (max(level, -3000) / 10))
     return Task(
         problem,
         iterations=option("iterations", checks.whole, 0, 10**9),
@@ -186,11 +188,28 @@ def _task(scenarios: list[Scenario], options: dict[str, Any]) -> Task:
         start=_start(problem, options["start"], fixed_tx, fixed_rx) if "start" in options else None,
         fixed_tx=fixed_tx,
         fixed_rx=fixed_rx,
-        leakage=leakage,
+        limits=_limits(scenario, problem.tx_length, options),
         rolloff=rolloff,
         overlap=option("overlap", checks.whole, 2, 4),
         progress=options.get("progress"),
     )
+
+
+def _limits(scenario: Scenario, length: int, options: dict[str, Any]) -> tuple[Limit, ...]:
+    """The EVM comes first, so that a conflict is told as the best spectrum that it leaves."""
+    limits: list[Limit] = []
+    if "max_evm" in options:
+        limits.append(EvmLimit(checks.number("max_evm", options["max_evm"]), scenario, length))
+    beyond = checks.positive("leakage_beyond", options.get("leakage_beyond", LEAKAGE_BEYOND))
+    if "max_leakage_db" in options:
+        if (level := checks.number("max_leakage_db", options["max_leakage_db"])) >= 0:
+            raise ValueError(f"max_leakage_db is {level:g}; give a negative level, such as -45")
+        if (half_width := beyond / scenario.subcarriers) < 0.5:
+            limits.append(LeakageLimit(level, half_width, length, scenario.cyclic))
+    if "min_aclr_db" in options:
+        level = checks.number("min_aclr_db", options["min_aclr_db"])
+        limits.append(AclrLimit(level, scenario, length))
+    return tuple(limits)
 
 
 def _own_pulse(name: str, taps: ArrayLike, real: bool) -> Samples:

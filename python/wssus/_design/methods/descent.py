@@ -1,11 +1,12 @@
 """One run of the core's quasi-Newton loop."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ... import _core
-from ..._base.arrays import decibels, same_type
+from ..._base.arrays import Reals, decibels, same_type
+from ..._model.forms import Form
 from ..._model.problem import Pair
 from .task import Outcome, Task, iteration_limit
 
@@ -28,19 +29,28 @@ POLISH = Effort(3e-4, 6)
 CONFIRM = Effort(3e-4, 2)
 
 
+class Terms(NamedTuple):
+    """How several costs combine, and what limits on the tx pulse add to them."""
+
+    weights: Sequence[float] = ()
+    sharpness: float = 1.0
+    limits: Sequence[_core.RatioPenalty] = ()
+    preconditioner: _core.ToeplitzInverse | None = None
+
+
+_NO_TERMS = Terms()
+
+
 def descend(
     task: Task,
     pair: Pair,
     effort: Effort = THOROUGH,
     *,
     interference_only: bool = False,
-    weights: Sequence[float] = (),
-    sharpness: float = 1.0,
-    leakage: _core.LeakagePenalty | None = None,
-    scaling: _core.TxScaling | None = None,
+    terms: Terms = _NO_TERMS,
 ) -> Outcome:
     """Improves the free pulses of a pair that fills its windows."""
-    problem, report = task.problem, task.progress
+    problem = task.problem
     limit = _MOST_ITERATIONS if task.iterations is None else task.iterations
     real = problem.real_pulses and all(p.dtype.kind != "c" for p in (pair.tx, pair.rx))
     goal = _core.Goal(
@@ -49,21 +59,50 @@ def descend(
         free_tx=task.fixed_tx is None,
         free_rx=task.fixed_rx is None,
         real_pulses=real,
-        weights=list(weights),
-        sharpness=sharpness,
-        leakage=leakage,
-        scaling=scaling,
+        ratios=[],
+        **terms._asdict(),
     )
-    options = _core.LbfgsOptions(
+    options = _options(effort, limit, task.progress)
+    models = problem.models if interference_only else problem.search_models
+    tx, rx = same_type(pair.tx, pair.rx, real=real and problem.real_arithmetic)
+    tx, rx, costs, stop = _core.optimize(models, tx, rx, pair.rx_offset, pair.center, goal, options)
+    found = pair._replace(
+        tx=(tx.real if real else tx) if task.fixed_tx is None else pair.tx,
+        rx=(rx.real if real else rx) if task.fixed_rx is None else pair.rx,
+    )
+    return _outcome(found, costs, stop, effort, limit)
+
+
+def lower_shares(forms: Sequence[Form], floor: float, pair: Pair, terms: Terms) -> Outcome:
+    """Lowers ``floor`` plus the forms' shares of the tx pulse, with no regard for the SINR."""
+    goal = _core.Goal(
+        noise=floor,
+        interference_only=False,
+        free_tx=True,
+        free_rx=False,
+        real_pulses=False,
+        ratios=[form.ratio for form in forms],
+        **terms._asdict(),
+    )
+    options = _options(PATIENT, _MOST_ITERATIONS, None)
+    tx, rx = same_type(pair.tx, pair.rx)
+    tx, _, costs, stop = _core.optimize([], tx, rx, 0, 0, goal, options)
+    return _outcome(pair._replace(tx=tx), costs, stop, PATIENT, _MOST_ITERATIONS)
+
+
+def _options(
+    effort: Effort, limit: int, report: Callable[[float], None] | None
+) -> _core.LbfgsOptions:
+    return _core.LbfgsOptions(
         max_iterations=limit,
         tolerance=effort.tolerance_db / _DB_PER_NEPER,
         patience=effort.patience,
         memory=_MEMORY,
         progress=None if report is None else lambda cost: report(-_DB_PER_NEPER * cost),
     )
-    models = problem.models if interference_only else problem.search_models
-    tx, rx = same_type(pair.tx, pair.rx, real=real and problem.real_arithmetic)
-    tx, rx, costs, stop = _core.optimize(models, tx, rx, pair.rx_offset, pair.center, goal, options)
+
+
+def _outcome(pair: Pair, costs: Reals, stop: _core.Stop, effort: Effort, limit: int) -> Outcome:
     reasons = {
         _core.Stop.tolerance: (
             f"the last {effort.patience} iterations gained under {effort.tolerance_db:g} dB"
@@ -71,12 +110,8 @@ def descend(
         _core.Stop.stationary: "no step improves the result beyond rounding",
         _core.Stop.iteration_limit: iteration_limit(limit),
     }
-    found = pair._replace(
-        tx=(tx.real if real else tx) if task.fixed_tx is None else pair.tx,
-        rx=(rx.real if real else rx) if task.fixed_rx is None else pair.rx,
-    )
     history = tuple((-_DB_PER_NEPER * costs).tolist())
-    return Outcome(found, history, stop != _core.Stop.iteration_limit, reasons[stop])
+    return Outcome(pair, history, stop != _core.Stop.iteration_limit, reasons[stop])
 
 
 def half_step(task: Task, pair: Pair, side: str, *, gain: bool = False) -> tuple[Pair, bool]:

@@ -2,21 +2,16 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ..._base.arrays import Samples
 from ..._model.problem import Pair, Problem
+from .limits import Limit
 
 SINR_DB = "SINR (dB)"
 
 
 class NotDefinedError(ValueError):
     """No such pulse exists for the scenario, though the arguments are sound."""
-
-
-class LeakageLimit(NamedTuple):
-    half_width: float  # cycles per sample
-    share: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +22,7 @@ class Task:
     start: Pair | None = None
     fixed_tx: Samples | None = None
     fixed_rx: Samples | None = None
-    leakage: LeakageLimit | None = None
+    limits: tuple[Limit, ...] = ()
     rolloff: float | None = None
     overlap: int | None = None
     progress: Callable[[float], None] | None = None

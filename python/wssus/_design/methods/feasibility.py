@@ -1,0 +1,97 @@
+"""Whether any tx pulse meets the limits, and if none does, what the best possible is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ... import _core
+from ..._base.arrays import Reals, Samples, decibels
+from ..._model.forms import LEAST_SHARE
+from ..._model.problem import Pair
+from .descent import Terms, lower_shares
+from .limits import DEEPEST, EvmLimit, Limit
+from .multipliers import Multipliers, settle
+from .region import Region, preconditioner
+from .task import NotDefinedError, Outcome, Task
+
+
+def checked_region(task: Task) -> Region:
+    """Takes the limits in turn, so that a refusal names the best that the earlier ones leave."""
+    if task.fixed_tx is not None:
+        _check_fixed(task.limits, task.fixed_tx)
+        return Region()
+    region = Region()
+    for limit in task.limits:
+        anchor = _gentlest(limit, region, task.problem.keep_real)
+        if (least := limit.share(anchor)) > limit.target or limit.bound < DEEPEST * (1 - 1e-9):
+            raise NotDefinedError(_refusal(limit, least, region.limits))
+        region = Region((*region.limits, limit), anchor)
+    return region
+
+
+def _check_fixed(limits: Sequence[Limit], tx: Samples) -> None:
+    for limit in limits:
+        if (share := limit.share(tx)) > max(limit.bound, LEAST_SHARE):
+            raise NotDefinedError(
+                f"{limit.option} is {limit.value:.6g}, but fixed_tx {limit.quantity} "
+                f"{limit.figure(share)}; relax the limit or leave the tx pulse free"
+            )
+
+
+def _refusal(limit: Limit, least: float, others: Sequence[Limit]) -> str:
+    asked = f"{limit.option} is {limit.value:.6g}"
+    if least <= limit.target:
+        deepest = f"{DEEPEST**0.5:g}"
+        if not isinstance(limit, EvmLimit):
+            deepest = f"{np.sign(limit.value) * -decibels(DEEPEST):g} dB"
+        return f"{asked}, but the best that double precision can verify is {deepest}; relax it"
+    beside = "".join(f" and {other.option} {other.value:.6g}" for other in others)
+    return (
+        f"{asked}, but the best possible with {limit.length} taps{beside} is "
+        f"{limit.figure(least)}; relax {'a' if others else 'the'} limit, or {limit.remedy}"
+    )
+
+
+def _gentlest(limit: Limit, region: Region, keep_real: bool) -> Samples:
+    """A pulse of the region that meets the limit, or else the one that comes nearest."""
+    found = [] if region.anchor is None else [region.anchor]
+    for source in (*region.limits, limit):
+        for pulse in filter(region.holds, source.gentle_pulses()):
+            if limit.share(pulse) <= limit.target:
+                return pulse
+            found.append(pulse)
+    aim, tx = _LeastShare(limit, region), min(found, key=limit.share)
+    # A complex pulse can lean away from the worse side, but it costs a radio more.
+    for kind in (float,) if keep_real else (float, complex):
+        if limit.share(tx) > limit.target:
+            start = Pair(tx.astype(np.result_type(tx, kind)), np.ones(1), 0, 0)
+            tx = settle(aim, region, start, Multipliers.fresh(len(limit.forms), region))[0].pair.tx
+    return tx
+
+
+@dataclass(frozen=True)
+class _LeastShare:
+    limit: Limit
+    region: Region
+
+    @property
+    def floor(self) -> float:
+        """Added to each share. It moves no optimum, and ends a descent that is far inside."""
+        return self.limit.target / 10
+
+    @property
+    def enough(self) -> float:
+        return 1 / (self.limit.target / 2 + self.floor)
+
+    def merits(self, pair: Pair) -> Reals:
+        return np.array([1 / (form.share(pair.tx) + self.floor) for form in self.limit.forms])
+
+    def preconditioner(self, merit: float, stiffnesses: Reals) -> _core.ToeplitzInverse | None:
+        own = [(form, merit / len(self.limit.forms)) for form in self.limit.forms]
+        band = min(limit.band for limit in (self.limit, *self.region.limits))
+        others = zip(self.region.forms, stiffnesses, strict=True)
+        return preconditioner([*own, *others], self.limit.length, band)
+
+    def descend(self, pair: Pair, terms: Terms) -> Outcome:
+        return lower_shares(self.limit.forms, self.floor, pair, terms)

@@ -1,0 +1,168 @@
+"""The limits on a tx pulse. Each bounds the largest of a few shares of its power."""
+
+import abc
+import functools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..._base.arrays import Reals, Samples, decibels, unit, window
+from ..._base.units import show
+from ..._model.carrier import Carrier
+from ..._model.forms import LEAST_SHARE, Form, leakage_form
+from ..._model.problem import Problem
+from ..._model.scenario import Scenario
+
+DEEPEST = 1e-12  # a share is known to about 1e-16, which here is 0.001 dB
+_WIDEST_COARSE_BAND = 1 / 8  # cycles per sample; a grid must also hold what leaks
+
+
+class Limit(abc.ABC):
+    """``bound`` is the share that was asked for, and ``target`` the one to aim at."""
+
+    option: str
+    remedy: str
+    quantity: str  # as in "fixed_tx leaks -20 dB"
+    band = 0.5  # the pulse's spectrum is free up to about so many cycles per sample
+
+    def __init__(self, value: float, bound: float, length: int) -> None:
+        self.value, self.bound, self.length = value, bound, length
+        # Aim inside by more than the error of any sound way to measure it.
+        nearest = max(bound, DEEPEST)
+        self.target = nearest * math.exp(-2e-4 - 2 * LEAST_SHARE / nearest)
+
+    @functools.cached_property
+    def forms(self) -> list[Form]:
+        return self._forms()
+
+    def share(self, tx: Samples) -> float:
+        return max(LEAST_SHARE, *(form.share(tx) for form in self.forms))
+
+    def coarser(self, coarse: Problem, factor: float) -> "Limit | None":
+        """The same limit at 1 / ``factor`` of the sample rate, if it can be stated there."""
+        return None
+
+    @abc.abstractmethod
+    def figure(self, share: float) -> str:
+        """The share in the option's unit, rounded toward the looser limit."""
+
+    @abc.abstractmethod
+    def gentle_pulses(self) -> Iterator[Samples]:
+        """Closed forms that meet all but the tightest limits."""
+
+    @abc.abstractmethod
+    def _forms(self) -> list[Form]: ...
+
+
+class LeakageLimit(Limit):
+    option = "max_leakage_db"
+    remedy = "raise leakage_beyond or pulse_length"
+    quantity = "leaks"
+
+    def __init__(self, level_db: float, half_width: float, length: int, cyclic: bool) -> None:
+        super().__init__(level_db, 10 ** (level_db / 10), length)
+        self.band, self._cyclic = half_width, cyclic
+
+    def coarser(self, coarse: Problem, factor: float) -> Limit | None:
+        if self.band * factor > _WIDEST_COARSE_BAND:
+            return None
+        return LeakageLimit(self.value, self.band * factor, coarse.tx_length, self._cyclic)
+
+    def figure(self, share: float) -> str:
+        return f"{_hundredths_above(share):.2f} dB"
+
+    def gentle_pulses(self) -> Iterator[Samples]:
+        if self._cyclic:
+            yield unit(np.ones(self.length))
+        else:
+            yield from _confined_pulses(self.length, self.band)
+
+    def _forms(self) -> list[Form]:
+        return [leakage_form(self.length, self.band, self._cyclic)]
+
+
+class AclrLimit(Limit):
+    option = "min_aclr_db"
+    remedy = "raise pulse_length or light fewer subcarriers"
+    quantity = "has an ACLR of"
+
+    def __init__(self, level_db: float, scenario: Scenario, length: int) -> None:
+        if level_db <= 0:
+            raise ValueError(f"min_aclr_db is {level_db:g}; give a positive level, such as 45")
+        self._carrier = Carrier(scenario)
+        if scenario.bandwidth is None:
+            raise ValueError(
+                "min_aclr_db needs to know where the adjacent channel lies; give the scenario a "
+                "bandwidth and active subcarriers, or use Scenario.standard"
+            )
+        super().__init__(level_db, 10 ** (-level_db / 10), length)
+        self.band = min(self._carrier.gap, 0.5)
+        if not self.forms:
+            raise ValueError(
+                f"min_aclr_db is given, but a sample rate of {show(scenario.sample_rate, 'Hz')} "
+                "does not reach the adjacent channel, so the converter's filter sets the ACLR; "
+                "double sample_rate, subcarriers, step and pulse_length, or use max_leakage_db"
+            )
+
+    def figure(self, share: float) -> str:
+        return f"{-_hundredths_above(share):.2f} dB"
+
+    def gentle_pulses(self) -> Iterator[Samples]:
+        return _confined_pulses(self.length, self.band)
+
+    def _forms(self) -> list[Form]:
+        return self._carrier.adjacent_forms(self.length)
+
+
+class EvmLimit(Limit):
+    option = "max_evm"
+    remedy = "raise pulse_length"
+    quantity = "has an EVM of"
+
+    def __init__(self, evm: float, scenario: Scenario, length: int) -> None:
+        if not 0 <= evm < 1:
+            raise ValueError(f"max_evm is {evm:g}; give a fraction, such as 0.035 for 3.5%")
+        self.carrier, self._subcarriers = Carrier(scenario), scenario.subcarriers
+        if not self.carrier.is_ofdm:
+            raise ValueError(
+                "max_evm is what a plain OFDM receiver sees, which cannot read this lattice; use "
+                "scheme 'qam' with no shear and a step of at least subcarriers"
+            )
+        super().__init__(evm, evm**2, length)
+        self._step = scenario.step
+
+    def figure(self, share: float) -> str:
+        evm = math.sqrt(share) * (1 + 1e-3)
+        digit = 10 ** (math.floor(math.log10(evm)) - 3)
+        return f"{math.ceil(evm / digit) * digit:.4g}"
+
+    def gentle_pulses(self) -> Iterator[Samples]:
+        """Flat wherever an FFT looks, with edges between one symbol's FFTs and the next one's."""
+        starts = self.carrier.fft_starts(self.length)
+        edge = self._step - self._subcarriers - (starts[-1] - starts[0])
+        for smoothness in (2, 8):
+            pulse = np.cumsum(window(np.kaiser(edge + 1, smoothness), 0, self._step + edge))
+            pulse[self._step :] -= pulse[:edge]
+            yield unit(window(pulse, edge - starts[0], self.length))
+
+    def _forms(self) -> list[Form]:
+        return self.carrier.error_forms(self.length)
+
+
+def _hundredths_above(share: float) -> float:
+    """In decibels, with room for a limit's margin."""
+    return math.ceil(100 * decibels(share * math.exp(2 * LEAST_SHARE / share)) + 0.2) / 100
+
+
+def _confined_pulses(length: int, half_width: float) -> Iterator[Reals]:
+    """Kaiser's window, which is quick, and then Slepian's, which leaks least of all."""
+    yield unit(np.kaiser(length, min(math.pi * half_width * length, 20)))
+    from scipy.linalg import eigh_tridiagonal
+
+    # Slepian's tridiagonal matrix commutes with the leakage's, and its eigenvalues lie well apart.
+    time = np.arange(length)
+    diagonal = ((length - 1) / 2 - time) ** 2 * math.cos(2 * math.pi * half_width)
+    beside = time[1:] * (length - time[1:]) / 2
+    _, vectors = eigh_tridiagonal(diagonal, beside, select="i", select_range=(length - 1,) * 2)
+    yield np.abs(vectors[:, 0])

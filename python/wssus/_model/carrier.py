@@ -1,0 +1,110 @@
+"""All lit subcarriers together, as a spectrum analyzer and a plain OFDM receiver see them."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from .. import _core
+from .._base.arrays import Complexes, Reals
+from .._base.units import show
+from .forms import Form, toeplitz_form
+from .scenario import Scenario, active_bins
+
+_MOST_OFFSETS = 64  # of an irrational shear; more would not show in the spectrum
+
+
+class Carrier:
+    """Frequencies are in cycles per sample. Ideal interpolation leaves nothing beyond ±1/2."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        if scenario.cyclic:
+            raise ValueError(
+                "the cyclic axis has no transmitted signal, and so no spectrum, ACLR or EVM; use "
+                "cyclic=False"
+            )
+        self._scenario, count = scenario, scenario.subcarriers
+        self._lit = np.zeros(count)
+        self._lit[active_bins(scenario)] = 1
+        self._offsets = _shear_offsets(scenario)
+        tones = (np.flatnonzero(self._lit) + count // 2) % count - count // 2
+        self.low = float(tones.min() + self._offsets.min() - 0.5) / count
+        self.high = float(tones.max() + self._offsets.max() + 0.5) / count
+        self.neighbor = (scenario.bandwidth or 0) / scenario.sample_rate
+        width = min(self.high - self.low, 1)
+        if 0 < self.neighbor < width * (1 - 1e-9):
+            raise ValueError(
+                f"bandwidth is {show(scenario.bandwidth or 0, 'Hz')}, but the lit subcarriers span "
+                f"{show(width * scenario.sample_rate, 'Hz')}; give the channel bandwidth in hertz, "
+                "or fewer active subcarriers"
+            )
+
+    def comb(self, length: int) -> Complexes:
+        """The mean over the tones of exp(i 2π f δ), at the lags δ from 0 to ``length`` − 1."""
+        count, lags = len(self._lit), np.arange(length)
+        tones = np.fft.ifft(self._lit)[lags % count] * (count / self._lit.sum())
+        moves = sum(np.exp(2j * np.pi * offset / count * lags) for offset in self._offsets)
+        return np.asarray(tones * moves / len(self._offsets))
+
+    def adjacent_forms(self, length: int) -> list[Form]:
+        """1 / ACLR on each side whose filter reaches into the sampled band."""
+        comb, lags = self.comb(length), np.arange(length)
+
+        def kernel(shift: float) -> Complexes:
+            low, high = max(self.low + shift, -0.5), min(self.high + shift, 0.5)
+            turns = np.exp(-1j * np.pi * (low + high) * lags)
+            return np.asarray(comb * turns * (high - low) * np.sinc((high - low) * lags))
+
+        own = kernel(0)
+        return [
+            toeplitz_form(kernel(shift), own)
+            for shift in (-self.neighbor, self.neighbor)
+            if self.low + shift < 0.5 and self.high + shift > -0.5
+        ]
+
+    @property
+    def gap(self) -> float:
+        """From the outermost subcarrier to the adjacent channel's filter."""
+        return self.neighbor - (self.high - self.low) + 0.5 / len(self._lit)
+
+    @property
+    def is_ofdm(self) -> bool:
+        """Whether a receiver that drops a prefix and takes an FFT can read the lattice."""
+        scenario = self._scenario
+        plain = scenario.scheme == "qam" and scenario.shear == 0
+        return plain and scenario.step >= scenario.subcarriers
+
+    def lead(self, length: int) -> int:
+        """The taps of a tx pulse that come before its prefix."""
+        return max((length - self._scenario.step) // 2, 0)
+
+    def fft_starts(self, length: int) -> list[int]:
+        """The taps at which the receiver's FFT begins, at the ends of the EVM window."""
+        prefix, span = self._scenario.step - len(self._lit), self._scenario.evm_window or 0
+        early = self.lead(length) + (prefix - span) // 2
+        return sorted({early, early + span})
+
+    def error_forms(self, length: int) -> list[Form]:
+        """EVM² at each end of the window, behind a zero-forcing tap for each subcarrier."""
+        count, step = len(self._lit), self._scenario.step
+        # How often an active subcarrier has an active one so many places away.
+        pairs = np.round(np.fft.ifft(np.abs(np.fft.fft(self._lit)) ** 2).real) / self._lit.sum()
+        own, nothing = (np.arange(count) == 0).astype(float), np.zeros(count)
+
+        def form(start: int) -> Form:
+            pieces = []
+            for begin in range(start % step - step, length, step):
+                first, end = max(begin, 0), min(begin + count, length)
+                weights = (pairs - own, own) if begin == start else (pairs, nothing)
+                if first < end:
+                    pieces.append(_core.Piece(first, end - first, *weights))
+            return Form(_core.PowerRatio(pieces), np.ones(1))
+
+        return [form(start) for start in self.fft_starts(length)]
+
+
+def _shear_offsets(scenario: Scenario) -> Reals:
+    """By how many spacings the symbols are moved up, each as often as the others."""
+    if scenario.burst and scenario.shear:
+        return scenario.shear * np.arange(scenario.burst.symbols, dtype=float)
+    period = Fraction(scenario.shear).limit_denominator(_MOST_OFFSETS).denominator
+    return np.arange(period) / period
