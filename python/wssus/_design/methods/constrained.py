@@ -1,5 +1,6 @@
 """The highest SINR within limits on the tx pulse, and on the worst of several channels."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -54,10 +55,22 @@ def solve(
     return Solution(*settle(_Sinr(task, region, effort), region, pair, multipliers))
 
 
-def best_timed(
-    task: Task, region: Region, found: Solution, effort: Effort, stride: int | None = None
+def optimum(
+    task: Task,
+    region: Region,
+    starts: Iterable[Pair],
+    multipliers: Multipliers | None = None,
+    effort: Effort = THOROUGH,
+    stride: int | None = None,
 ) -> Solution:
+    """The best from several starts, moved to its best timing in steps from ``stride`` down."""
+    found = top([solve(task, region, start, multipliers, effort) for start in starts])
+
     def improve(pair: Pair) -> Outcome:
         return solve(task, region, pair, found.multipliers, effort).outcome
 
     return replace(found, outcome=retimed(task, found.outcome, improve, stride))
+
+
+def top(solutions: Iterable[Solution]) -> Solution:
+    return max(solutions, key=lambda solution: solution.outcome.history[-1])

@@ -15,7 +15,6 @@ from .task import Outcome
 
 _MOST_ROUNDS = 40
 _SETTLED = 1e-4  # nepers: 0.0004 dB
-_FAR_OUTSIDE = math.log(1e3)  # from further out, the penalty would drown the merit
 
 
 class Aim(Protocol):
@@ -63,7 +62,7 @@ def settle(
     smoother = preconditioner(aim.merits(pair).min())
     kept = pair._replace(tx=region.enforced(pair.tx, smoother))
     history = [float(aim.merits(kept).min())]
-    if region.excesses(pair.tx).max(initial=0) > _FAR_OUTSIDE:
+    if region.is_far(pair.tx):  # the penalty would drown the merit
         pair = kept
     misses = np.full(len(region.forms), math.inf)
     converged = False
