@@ -188,14 +188,133 @@ void combine(Size n, const double* const* in, Size inputs, const double* weights
   }
 }
 
+struct Packed {
+  Pack re;
+  Pack im;
+};
+
+// One butterfly's inputs and outputs. Swapping the real and imaginary parts inverts a transform.
+struct Butterfly {
+  static constexpr Size lanes = 8;
+
+  const double* in;
+  double* out;
+  Size in_step;
+  Size out_step;
+  Size real_at;
+  const double* twiddles;
+
+  [[nodiscard]] Packed get(Size j) const {
+    const double* const sample = in + j * in_step;
+    return {load<Pack>(sample + real_at), load<Pack>(sample + lanes - real_at)};
+  }
+
+  void put(Size k, Pack re, Pack im) const {
+    if (k > 0) {
+      const double* const twiddle = twiddles + 2 * (k - 1);
+      const Pack turned = re * twiddle[0] - im * twiddle[1];
+      im = re * twiddle[1] + im * twiddle[0];
+      re = turned;
+    }
+    std::memcpy(out + k * out_step + real_at, &re, sizeof(Pack));
+    std::memcpy(out + k * out_step + lanes - real_at, &im, sizeof(Pack));
+  }
+};
+
+void mix_two(const Butterfly& at) {
+  const Packed a = at.get(0);
+  const Packed b = at.get(1);
+  at.put(0, a.re + b.re, a.im + b.im);
+  at.put(1, a.re - b.re, a.im - b.im);
+}
+
+void mix_four(const Butterfly& at) {
+  const Packed x[] = {at.get(0), at.get(1), at.get(2), at.get(3)};
+  const Packed even{x[0].re + x[2].re, x[0].im + x[2].im};
+  const Packed odd{x[1].re + x[3].re, x[1].im + x[3].im};
+  const Packed near{x[0].re - x[2].re, x[0].im - x[2].im};
+  const Packed far{x[1].re - x[3].re, x[1].im - x[3].im};
+  at.put(0, even.re + odd.re, even.im + odd.im);
+  at.put(1, near.re + far.im, near.im - far.re);
+  at.put(2, even.re - odd.re, even.im - odd.im);
+  at.put(3, near.re - far.im, near.im + far.re);
+}
+
+// Outputs k and radix − k share their products. Two such pairs at a time hide the sums' latency.
+template <Size Largest>
+void mix_odd(const Butterfly& at, Size radix, const double* roots) {
+  constexpr Size pairs = Largest > 3 ? 2 : 1;
+  const Size half = radix / 2;
+  const Packed first = at.get(0);
+  Packed sums[Largest / 2];
+  Packed differences[Largest / 2];
+  Packed total = first;
+  for (Size j = 0; j < half; ++j) {
+    const Packed low = at.get(j + 1);
+    const Packed high = at.get(radix - j - 1);
+    sums[j] = {low.re + high.re, low.im + high.im};
+    differences[j] = {low.re - high.re, low.im - high.im};
+    total = {total.re + sums[j].re, total.im + sums[j].im};
+  }
+  at.put(0, total.re, total.im);
+  for (Size k = 1; k <= half; k += pairs) {
+    Packed even[pairs] = {};
+    Packed odd[pairs] = {};
+    Size power[pairs] = {};
+    for (Size j = 0; j < half; ++j) {
+      for (Size i = 0; i < pairs; ++i) {
+        power[i] += power[i] + k + i < radix ? k + i : k + i - radix;
+        const double* const root = roots + 2 * power[i];
+        even[i] = {even[i].re + root[0] * sums[j].re, even[i].im + root[0] * sums[j].im};
+        odd[i] = {odd[i].re + root[1] * differences[j].re, odd[i].im + root[1] * differences[j].im};
+      }
+    }
+    for (Size i = 0; i < pairs; ++i) {
+      if (k + i <= half) {
+        const Packed shared{first.re + even[i].re, first.im + even[i].im};
+        at.put(k + i, shared.re - odd[i].im, shared.im + odd[i].re);
+        at.put(radix - k - i, shared.re + odd[i].im, shared.im - odd[i].re);
+      }
+    }
+  }
+}
+
+void fourier_pass(Size radix, Size groups, Size stride, bool inverse, const double* twiddles,
+                  const double* roots, const double* in, double* out) {
+  constexpr Size sample = 2 * Butterfly::lanes;
+  const auto run = [=](const auto& mix) {
+    for (Size g = 0; g < groups; ++g) {
+      for (Size q = 0; q < stride; ++q) {
+        for (Size lane = 0; lane < Butterfly::lanes; lane += width<Pack>) {
+          mix({in + sample * (q + stride * g) + lane,
+               out + sample * (q + stride * radix * g) + lane, sample * stride * groups,
+               sample * stride, inverse ? Butterfly::lanes : 0, twiddles + 2 * g * (radix - 1)});
+        }
+      }
+    }
+  };
+  switch (radix) {
+    case 2:
+      run([](const Butterfly& at) { mix_two(at); });
+      break;
+    case 3:
+      run([=](const Butterfly& at) { mix_odd<3>(at, 3, roots); });
+      break;
+    case 4:
+      run([](const Butterfly& at) { mix_four(at); });
+      break;
+    case 5:
+      run([=](const Butterfly& at) { mix_odd<5>(at, 5, roots); });
+      break;
+    default:
+      run([=](const Butterfly& at) { mix_odd<Kernels::largest_radix>(at, radix, roots); });
+  }
+}
+
 }  // namespace
 
-const Kernels WSSUS_KERNEL_TABLE = {product,
-                                    add_product,
-                                    split_conj_product,
-                                    add_split_product,
-                                    add_complex_product,
-                                    add_inner_products,
-                                    combine};
+const Kernels WSSUS_KERNEL_TABLE = {product,           add_product,         split_conj_product,
+                                    add_split_product, add_complex_product, add_inner_products,
+                                    combine,           fourier_pass};
 
 }  // namespace wssus

@@ -10,6 +10,9 @@ namespace wssus {
 struct Kernels {
   using Size = std::ptrdiff_t;
 
+  /// A pass costs its radix for each sample. Beyond this, Bluestein's method is no slower.
+  static constexpr Size largest_radix = 255;
+
   /// out = x · y
   void (*product)(Size n, const double* x, const double* y, double* out);
   /// out += scale · x · y
@@ -28,6 +31,10 @@ struct Kernels {
   /// out[i] = Σ_j weights[j + i·inputs] · in[j]
   void (*combine)(Size n, const double* const* in, Size inputs, const double* weights,
                   double* const* out, Size outputs);
+  /// One pass of Stockham's transform over the samples of lanes.hpp:
+  /// out[q + stride (radix g + k)] = twiddles[g, k] Σ_j roots[j k] in[q + stride (g + groups j)]
+  void (*fourier_pass)(Size radix, Size groups, Size stride, bool inverse, const double* twiddles,
+                       const double* roots, const double* in, double* out);
 };
 
 extern const Kernels kernels_portable;
