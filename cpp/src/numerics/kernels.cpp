@@ -3,6 +3,8 @@
 
 #include <cstring>
 
+#include "numerics/band_kernel.hpp"
+
 namespace wssus {
 namespace {
 
@@ -311,10 +313,18 @@ void fourier_pass(Size radix, Size groups, Size stride, bool inverse, const doub
   }
 }
 
+struct ThisVariant {};
+
 }  // namespace
 
-const Kernels WSSUS_KERNEL_TABLE = {product,           add_product,         split_conj_product,
-                                    add_split_product, add_complex_product, add_inner_products,
-                                    combine,           fourier_pass};
+const Kernels WSSUS_KERNEL_TABLE = {BandSolver<Pack, ThisVariant>::solve,
+                                    product,
+                                    add_product,
+                                    split_conj_product,
+                                    add_split_product,
+                                    add_complex_product,
+                                    add_inner_products,
+                                    combine,
+                                    fourier_pass};
 
 }  // namespace wssus

@@ -4,6 +4,8 @@
 
 #include <cstddef>
 
+#include "numerics/band_systems.hpp"
+
 namespace wssus {
 
 /// `n` counts elements. Complex arrays hold real and imaginary parts in turn.
@@ -13,6 +15,7 @@ struct Kernels {
   /// A pass costs its radix for each sample. Beyond this, Bluestein's method is no slower.
   static constexpr Size largest_radix = 255;
 
+  void (*solve_bands)(const BandSystems& systems);
   /// out = x · y
   void (*product)(Size n, const double* x, const double* y, double* out);
   /// out += scale · x · y
