@@ -1,7 +1,7 @@
 """The numerologies of standards.csv, as a scenario's arguments.
 
 A row's ``prefixes`` are its choices, shortest first. The long prefix and the EVM window (a base
-station's) belong to the shortest.
+station's for NR, a handset's for LTE) belong to the shortest.
 """
 
 import csv
