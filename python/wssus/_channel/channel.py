@@ -1,5 +1,6 @@
 """The statistics of a fading channel, in seconds and hertz."""
 
+import math
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -13,12 +14,12 @@ from .._base.arrays import Reals
 from .._base.units import show
 from . import profiles
 from .cluster import Cluster, delay_moments, doppler_moments
-from .spectra import ERROR, KINDS, Spectrum
+from .spectra import ERROR, Spectrum
+from .taps import linear, tap_clusters
 
 if TYPE_CHECKING:
     from .._files.channels import Points
 
-_LINE_OF_SIGHT_DOPPLER = 0.7  # of the maximum, as in 3GPP TR 38.901
 _LARGEST = 1e30  # seconds or hertz; keeps every square finite
 _ROUNDING = 1e-12  # of the largest Doppler shift
 
@@ -36,60 +37,58 @@ class Channel:
 
     @classmethod
     def standard(
-        cls, name: str, *, max_doppler: float, delay_spread: float | None = None
+        cls,
+        name: str,
+        *,
+        max_doppler: float | None = None,
+        delay_spread: float | None = None,
+        direction: float | None = None,
+        shift: float = 0.0,
     ) -> "Channel":
-        """A 3GPP or ITU profile with Jakes Doppler up to ``max_doppler`` (Hz).
+        """A published model, with Doppler up to ``max_doppler`` (Hz). `wssus channel` lists them.
 
-        TDL-A to TDL-E need their RMS ``delay_spread`` (s). EPA, EVA, ETU, PedA, PedB, VehA and
-        VehB have fixed delays. A line of sight is one path at 0.7 × ``max_doppler``.
+        TDL-A to TDL-E, NTN and CDL models need their RMS ``delay_spread`` (s). HF, DRM and V2V
+        models have their own Doppler, which ``max_doppler`` rescales. ``direction`` is CDL's
+        azimuth of travel (degrees, default 0). ``shift`` (Hz) moves all paths, as in orbit.
         """
-        known = profiles.find(name) or checks.choice("name", name, profiles.profiles())
-        profile = profiles.profiles()[known]
-        spectrum = _spectrum("jakes", max_doppler)
-        delays = np.array(profile["delays"], float)
-        if not profiles.is_scalable(known):
-            if delay_spread is not None:
-                raise ValueError(
-                    f"delay_spread is {delay_spread!r}, but {known} has fixed delays; leave it "
-                    "out, or choose a TDL profile"
-                )
-            delays /= 1e9
-        elif delay_spread is None:
-            raise ValueError(f"{known} has no delay_spread; give one in seconds, such as 300e-9")
-        else:
-            spread = checks.non_negative("delay_spread", delay_spread)
-            if spread * spectrum.width > 100:
-                raise ValueError(
-                    f"delay_spread is {spread:g} s, which with max_doppler {spectrum.width:g} Hz "
-                    "is no physical channel; give it in seconds, such as 300e-9 for 300 ns"
-                )
-            delays *= spread
-        powers = _linear(profile["powers_db"])
-        first = int(profile["line_of_sight"])
-        scattered = Cluster(delays[first:], 0 * delays[first:], powers[first:], (spectrum,))
-        shift = np.full(first, _LINE_OF_SIGHT_DOPPLER * spectrum.width)
-        direct = Cluster(delays[:first], shift, powers[:first], line_of_sight=True)
-        return _assemble([direct, scattered], known)
+        known = profiles.find(name)
+        if known is None:
+            raise ValueError(f"name is {name!r}; {profiles.suggestion(name)}")
+        channel = _assemble(profiles.clusters(known, max_doppler, delay_spread, direction), known)
+        if profiles.has_own_doppler(known) and max_doppler is not None:
+            channel = with_doppler(channel, max_doppler)
+        return shifted(channel, shift)
 
     @classmethod
     def from_taps(
-        cls, delays: ArrayLike, powers_db: ArrayLike, *, max_doppler: float, spectrum: str = "jakes"
+        cls,
+        delays: ArrayLike,
+        powers_db: ArrayLike,
+        *,
+        max_doppler: ArrayLike,
+        spectrum: str | Sequence[str] = "jakes",
+        shifts: ArrayLike = 0.0,
+        k_factor_db: ArrayLike = -math.inf,
     ) -> "Channel":
-        """Rayleigh taps at ``delays`` (s) that share one Doppler spectrum.
+        """Taps at ``delays`` (s). Each keyword takes one value, or one for each tap.
 
-        "jakes" and "flat" end at ±``max_doppler`` (Hz). "gaussian" has the standard deviation
-        ``max_doppler`` / √2, which is the RMS spread of Jakes at the same ``max_doppler``.
+        "jakes" and "flat" end ``max_doppler`` (Hz) to either side of the tap's shift (Hz).
+        "jakes+" and "jakes-" are the upper and lower half of Jakes. "gaussian" has the standard
+        deviation ``max_doppler`` / √2, as Jakes has. "gaus1" and "gaus2" are those of COST 207.
+
+        ``k_factor_db`` is the power of a steady line at the shift, over that of the fading part:
+        −inf for a Rayleigh tap, and inf for one that does not fade.
         """
-        times, powers = _delays(delays), _linear(powers_db)
+        times, powers = _delays(delays), linear(powers_db)
         checks.same_length(delays=times, powers_db=powers)
-        cluster = Cluster(times, 0 * times, powers, (_spectrum(spectrum, max_doppler),))
-        return _assemble([cluster], "taps")
+        clusters = tap_clusters(times, powers, max_doppler, spectrum, shifts, k_factor_db)
+        return _assemble(clusters, "taps")
 
     @classmethod
     def from_paths(cls, delays: ArrayLike, dopplers: ArrayLike, powers_db: ArrayLike) -> "Channel":
         """Rayleigh paths, each with its delay (s), Doppler shift (Hz) and power (dB)."""
         times, shifts = _delays(delays), checks.reals("dopplers", dopplers)
-        powers = _linear(powers_db)
+        powers = linear(powers_db)
         checks.same_length(delays=times, dopplers=shifts, powers_db=powers)
         return _assemble([Cluster(times, shifts, powers)], "paths")
 
@@ -101,7 +100,7 @@ class Channel:
         does each Doppler bin on the cyclic axis.
         """
         ranges = ((0.0, checks.non_negative("max_delay", max_delay)),)
-        spectra = (_spectrum("flat", max_doppler),)
+        spectra = (Spectrum("flat", checks.non_negative("max_doppler", max_doppler)),)
         return _assemble([Cluster(np.zeros(1), np.zeros(1), np.ones(1), spectra, ranges)], "flat")
 
     @classmethod
@@ -224,8 +223,7 @@ class Channel:
         # A shift that all paths share must vanish exactly, or real pulses would not be tried.
         shifts = np.concatenate([c.dopplers for c in self._clusters])
         nearest = float(shifts[np.abs(shifts - mean).argmin()])
-        offset = nearest if abs(nearest - mean) <= rounding else mean
-        return _assemble([c.moved(0, -offset) for c in self._clusters], self.name)
+        return shifted(self, -(nearest if abs(nearest - mean) <= rounding else mean))
 
     @property
     def mean_delay(self) -> float:
@@ -290,6 +288,26 @@ def motion_doppler(channel: Channel) -> float:
     return (high - low) / 2 if abs(mean) <= _ROUNDING * largest else largest
 
 
+def with_doppler(channel: Channel, max_doppler: float) -> Channel:
+    """The channel at another speed, where its ``motion_doppler`` is this many hertz."""
+    own = motion_doppler(channel)
+    if checks.non_negative("max_doppler", max_doppler) == own:
+        return channel
+    if own == 0:
+        raise ValueError(
+            f"{channel.name} has no Doppler to rescale; leave out the Doppler shift or speed, or "
+            "name a channel that moves"
+        )
+    return channel.scaled(doppler=max_doppler / own)
+
+
+def shifted(channel: Channel, shift: float) -> Channel:
+    """Every path moved by ``shift`` hertz."""
+    if checks.number("shift", shift) == 0:
+        return channel
+    return _assemble([c.moved(0, shift) for c in channel._clusters], channel.name)
+
+
 def from_points(rows: "Points", max_doppler: float | None, spectrum: str) -> Channel:
     from .._files.headers import option
 
@@ -340,16 +358,3 @@ def _delays(delays: ArrayLike) -> Reals:
             "negative"
         )
     return times
-
-
-def _linear(powers_db: ArrayLike) -> Reals:
-    levels = checks.reals("powers_db", powers_db, minus_infinity=True)
-    if levels.max() == -np.inf:
-        return np.zeros(len(levels))
-    return np.asarray(10 ** (levels / 10 - levels.max() / 10))
-
-
-def _spectrum(kind: str, max_doppler: float) -> Spectrum:
-    return Spectrum(
-        checks.choice("spectrum", kind, KINDS), checks.non_negative("max_doppler", max_doppler)
-    )

@@ -82,27 +82,31 @@ def delay_moments(clusters: Sequence[Cluster], cell: float = 0.0) -> Moments:
         clusters,
         [c.delays + sum(low + high for low, high in c.delay_ranges) / 2 for c in clusters],
         [sum((b - a) * (b - a + 2 * cell) for a, b in c.delay_ranges) / 12 for c in clusters],
-        [sum(high - low for low, high in c.delay_ranges) / 2 for c in clusters],
+        [_reach([((a - b) / 2, (b - a) / 2) for a, b in c.delay_ranges]) for c in clusters],
     )
 
 
 def doppler_moments(clusters: Sequence[Cluster]) -> Moments:
     return _moments(
         clusters,
-        [c.dopplers for c in clusters],
+        [c.dopplers + sum(spectrum.mean for spectrum in c.spectra) for c in clusters],
         [sum(spectrum.variance for spectrum in c.spectra) for c in clusters],
-        [sum(spectrum.width for spectrum in c.spectra) for c in clusters],
+        [_reach([(s.ends[0] - s.mean, s.ends[1] - s.mean) for s in c.spectra]) for c in clusters],
     )
+
+
+def _reach(ranges: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    return sum(low for low, _ in ranges), sum(high for _, high in ranges)
 
 
 def _moments(
     clusters: Sequence[Cluster],
     centers: Sequence[Reals],
     variances: Sequence[float],
-    reaches: Sequence[float],
+    reaches: Sequence[tuple[float, float]],
 ) -> Moments:
-    low = min(float(x.min()) - reach for x, reach in zip(centers, reaches, strict=True))
-    high = max(float(x.max()) + reach for x, reach in zip(centers, reaches, strict=True))
+    low = min(float(x.min()) + reach[0] for x, reach in zip(centers, reaches, strict=True))
+    high = max(float(x.max()) + reach[1] for x, reach in zip(centers, reaches, strict=True))
     if low == high:
         return Moments(low, 0.0, low, high)
     mean = sum(float((c.powers * x).sum()) for c, x in zip(clusters, centers, strict=True))

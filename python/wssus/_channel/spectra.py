@@ -7,14 +7,17 @@ import numpy as np
 
 from .._base.arrays import Reals
 
-KINDS = ("jakes", "flat", "gaussian")
+KINDS = ("jakes", "flat", "gaussian", "jakes+", "jakes-")
 ERROR = "error"  # flat too, but from the receiver's oscillator and not from motion
 
 _GAUSSIAN_TAIL = 8.6  # standard deviations, beyond which the density is below 1e-16
 
 
 class Spectrum(NamedTuple):
-    """An even spectrum on ±width. A Gaussian one has the standard deviation width / √2."""
+    """A spectrum on ±width, even but for "jakes+" and "jakes-", which are one half of Jakes.
+
+    A Gaussian one has the standard deviation width / √2.
+    """
 
     kind: str
     width: float
@@ -24,8 +27,21 @@ class Spectrum(NamedTuple):
         return self.kind in ("flat", ERROR)
 
     @property
+    def side(self) -> int:
+        """The sign of a one-sided spectrum's frequencies; zero for an even one."""
+        return {"jakes+": 1, "jakes-": -1}.get(self.kind, 0)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return -self.width * (self.side <= 0), self.width * (self.side >= 0)
+
+    @property
+    def mean(self) -> float:
+        return self.side * self.width * 2 / math.pi
+
+    @property
     def variance(self) -> float:
-        return self.width**2 / (3 if self.is_flat else 2)
+        return self.width**2 / (3 if self.is_flat else 2) - self.mean**2
 
     def node_count(self, lag: int) -> int:
         """An even number of lines that give the correlation to rounding, up to ``lag``."""
@@ -33,10 +49,13 @@ class Spectrum(NamedTuple):
             return 2 * math.ceil(_GAUSSIAN_TAIL / self._gaussian_spacing(lag))
         # An n-point Gauss rule errs by J_2n(x), which passes 1e-16 a few x^(1/3) beyond x.
         x = 2 * math.pi * self.width * lag
-        return 2 * math.ceil((x + 11.5 * math.cbrt(x) + 4) / 4)
+        return 2 * math.ceil((x + 11.5 * math.cbrt(x) + (10 if self.side else 4)) / 4)
 
     def quadrature(self, lag: int) -> tuple[Reals, Reals]:
-        """Frequencies and weights, mirrored exactly. The width is in cycles per sample."""
+        """Frequencies and weights, mirrored exactly if even. The width is in cycles per sample."""
+        if self.side:
+            angles, weights = _gauss_legendre(self.node_count(lag))
+            return self.side * self.width * np.cos(np.pi / 4 * (angles + 1)), weights / 2
         half = self.node_count(lag) // 2
         middles = np.arange(half) + 0.5
         if self.kind == "jakes":
@@ -51,6 +70,8 @@ class Spectrum(NamedTuple):
 
     def quantiles(self, shares: Reals) -> Reals:
         """The frequencies below which these shares of the power lie."""
+        if self.side:
+            return -self.width * np.cos(np.pi / 2 * (shares + (self.side > 0)))
         if self.kind == "jakes":
             return -self.width * np.cos(np.pi * shares)
         if self.is_flat:

@@ -18,8 +18,8 @@ def add_channel_options(parser: argparse.ArgumentParser, *, grid: bool = False) 
         "--channel",
         action="append",
         metavar="NAME|FILE",
-        help="TDL-A to TDL-E, EPA, EVA, ETU, PedA, PedB, VehA, VehB, flat or a file; repeat it "
-        "to mix",
+        help="a model that `wssus channel` lists, such as TDL-C or EVA, flat, or a file; repeat "
+        "it to mix",
     )
     add("--weights", type=series(float), metavar="LIST", help="of the channels in the mix")
     add(
@@ -48,6 +48,8 @@ def add_channel_options(parser: argparse.ArgumentParser, *, grid: bool = False) 
         choices=("jakes", "flat", "gaussian"),
         help="Doppler spectrum of a file's taps (default: jakes)",
     )
+    add("--direction", type=float, metavar="DEGREES", help="CDL's azimuth of travel (default: 0)")
+    add("--shift", type=FREQUENCY, metavar="FREQ", help="of every path, as by a satellite")
     add(
         "--tune",
         action="store_true",

@@ -7,7 +7,14 @@ from pathlib import Path
 from .._base import checks
 from .._base.units import SPEED_OF_LIGHT, show
 from .._channel import profiles
-from .._channel.channel import Channel, from_points, motion_doppler, without_errors
+from .._channel.channel import (
+    Channel,
+    from_points,
+    motion_doppler,
+    shifted,
+    with_doppler,
+    without_errors,
+)
 from .._files.channels import Hints, read_points
 from .._files.headers import ROLES
 
@@ -36,11 +43,15 @@ def channel(options: Namespace, base: Channel | None = None) -> Channel:
         raise ValueError(
             "--max-delay shapes the flat channel; add --channel flat, or use --delay-spread"
         )
+    known = filter(None, map(profiles.find, options.channel or []))
+    if options.direction is not None and not any(map(profiles.has_angles, known)):
+        raise ValueError("--direction is for a model with angles; add --channel CDL-A, or the like")
     mixed = (
         members[0]
         if len(members) == 1 and not options.weights
         else Channel.mix(members, options.weights)
     )
+    mixed = shifted(mixed, options.shift or 0)
     if options.tune:
         mixed = mixed.tuned()
     if options.timing_error is None and options.frequency_error is None:
@@ -52,7 +63,9 @@ def channel(options: Namespace, base: Channel | None = None) -> Channel:
 
 def motion(options: Namespace) -> str:
     """The speed and carrier behind the Doppler shift, if that is where it came from."""
-    if options.doppler is not None:
+    known = filter(None, map(profiles.find, options.channel or []))
+    own = options.speed is None and any(map(profiles.has_own_doppler, known))
+    if options.doppler is not None or own:
         return ""
     speed, carrier = _speed_and_carrier(options)
     return f"{speed * 3.6:.5g} km/h at {show(carrier, 'Hz')}"
@@ -102,12 +115,18 @@ def _check_file_options(options: Namespace) -> None:
 def _named(name: str, options: Namespace, doppler: float | None) -> Channel:
     fastest = _SPEED / SPEED_OF_LIGHT * _CARRIER if doppler is None else doppler
     profile = profiles.find(name)
-    if profile and profiles.is_scalable(profile):
-        if options.delay_spread is None:
-            raise ValueError(f"{profile} needs its RMS delay spread; add --delay-spread 300ns")
-        return Channel.standard(profile, max_doppler=fastest, delay_spread=options.delay_spread)
     if profile:
-        found = Channel.standard(profile, max_doppler=fastest)
+        scalable = profiles.is_scalable(profile)
+        if scalable and options.delay_spread is None:
+            raise ValueError(f"{profile} needs its RMS delay spread; add --delay-spread 300ns")
+        found = Channel.standard(
+            profile,
+            max_doppler=_asked(options, doppler) if profiles.has_own_doppler(profile) else fastest,
+            delay_spread=options.delay_spread if scalable else None,
+            direction=options.direction if profiles.has_angles(profile) else None,
+        )
+        if scalable:
+            return found
     elif name.lower() == "flat":
         if options.max_delay is None:
             raise ValueError("the flat channel needs its largest delay; add --max-delay 2us")
@@ -116,8 +135,8 @@ def _named(name: str, options: Namespace, doppler: float | None) -> Channel:
         found = _from_file(name, options, doppler, fastest)
     else:
         raise ValueError(
-            f"--channel {name!r} is neither a file nor a profile; check the path, or choose one "
-            f"of {', '.join(profiles.profiles())}, flat"
+            f"--channel {name!r} is neither a file nor a profile; check the path, or "
+            f"{profiles.suggestion(name)}"
         )
     return _stretched(found, options.delay_spread)
 
@@ -148,13 +167,18 @@ def _from_file(path: str, options: Namespace, doppler: float | None, fastest: fl
     return from_points(rows, fastest, options.spectrum or "jakes")
 
 
+def _asked(options: Namespace, doppler: float | None) -> float | None:
+    """For a channel with its own Doppler, which no default may rescale."""
+    if options.speed is None and (options.carrier or options.wave_speed):
+        raise ValueError(
+            "the channel has its own Doppler shifts; leave out --carrier and --wave-speed, or "
+            "rescale them with --speed"
+        )
+    return None if options.doppler is None and options.speed is None else doppler
+
+
 def _sped_up(found: Channel, doppler: float | None) -> Channel:
-    own = motion_doppler(found)
-    if doppler is None or doppler == own:
-        return found
-    if own == 0:
-        raise ValueError(f"{found.name} has no Doppler to rescale; name the channel with --channel")
-    return found.scaled(doppler=doppler / own)
+    return found if doppler is None else with_doppler(found, doppler)
 
 
 def _stretched(found: Channel, spread: float | None) -> Channel:
