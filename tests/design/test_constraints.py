@@ -156,3 +156,24 @@ def test_a_design_for_timing_errors_is_best_on_average_over_them(small_design):
 
     assert robust.score.sinr_db == pytest.approx(mean_sinr_db(robust.pulses), abs=1e-9)
     assert robust.score.sinr_db > mean_sinr_db(small_design.pulses)
+
+
+@pytest.mark.parametrize("options", [{}, {"max_leakage_db": -45}, {"max_leakage_db": -90}], ids=str)
+def test_a_start_on_a_coarse_grid_loses_nothing(options):
+    scenario = standard()
+    channels = [scenario.channel, Channel.standard("ETU", max_doppler=900)]
+    found = wssus.design_worst_case(scenario, channels, **options)
+    # A start of one's own keeps the whole search on the full grid.
+    direct = wssus.design_worst_case(scenario, channels, start=found.pulses, **options)
+    assert found.converged
+    assert found.score.sinr_db >= direct.score.sinr_db - 0.005
+    assert spectra.leakage_db(found.pulses.tx, 4 / 512) <= options.get("max_leakage_db", 0)
+
+
+def test_a_deep_limit_does_not_keep_the_coarse_grids_lesser_optimum():
+    scenario = standard(
+        "ETU", 195, sample_rate=1.92e6, subcarriers=128, step=144, pulse_length=256, snr_db=30
+    )
+    direct = wssus.design(scenario, start=wssus.design(scenario).pulses, max_leakage_db=-100)
+    found = wssus.design(scenario, max_leakage_db=-100)
+    assert found.score.sinr_db >= direct.score.sinr_db - 0.005

@@ -16,8 +16,8 @@ from .._model.scenario import Scenario, sampled_channel
 from .._model.score import LEAKAGE_BEYOND, normalized, score
 from .methods import alternating, best, placement
 from .methods import baselines as classical
-from .methods.limits import AclrLimit, EvmLimit, LeakageLimit, Limit
-from .methods.task import NotDefinedError, Outcome, Task
+from .methods.limits import AclrLimit, EvmLimit, LeakageLimit
+from .methods.task import Limit, NotDefinedError, Outcome, Task
 from .result import Design
 
 _ALTERNATING = ("delta", "start")

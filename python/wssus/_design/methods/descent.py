@@ -73,7 +73,9 @@ def descend(
     return _outcome(found, costs, stop, effort, limit)
 
 
-def lower_shares(forms: Sequence[Form], floor: float, pair: Pair, terms: Terms) -> Outcome:
+def lower_shares(
+    task: Task, forms: Sequence[Form], floor: float, pair: Pair, terms: Terms
+) -> Outcome:
     """Lowers ``floor`` plus the forms' shares of the tx pulse, with no regard for the SINR."""
     goal = _core.Goal(
         noise=floor,
@@ -84,7 +86,7 @@ def lower_shares(forms: Sequence[Form], floor: float, pair: Pair, terms: Terms) 
         ratios=[form.ratio for form in forms],
         **terms._asdict(),
     )
-    options = _options(PATIENT, _MOST_ITERATIONS, None)
+    options = _options(PATIENT, _MOST_ITERATIONS, task.progress)
     tx, rx = same_type(pair.tx, pair.rx)
     tx, _, costs, stop = _core.optimize([], tx, rx, 0, 0, goal, options)
     return _outcome(pair._replace(tx=tx), costs, stop, PATIENT, _MOST_ITERATIONS)

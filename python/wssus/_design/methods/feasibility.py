@@ -10,10 +10,10 @@ from ..._base.arrays import Reals, Samples, decibels
 from ..._model.forms import LEAST_SHARE
 from ..._model.problem import Pair
 from .descent import Terms, lower_shares
-from .limits import DEEPEST, EvmLimit, Limit
+from .limits import EvmLimit
 from .multipliers import Multipliers, settle
 from .region import Region, preconditioner
-from .task import NotDefinedError, Outcome, Task
+from .task import DEEPEST, Limit, NotDefinedError, Outcome, Task
 
 
 def checked_region(task: Task) -> Region:
@@ -23,7 +23,7 @@ def checked_region(task: Task) -> Region:
         return Region()
     region = Region()
     for limit in task.limits:
-        anchor = _gentlest(limit, region, task.problem.keep_real)
+        anchor = _gentlest(task, limit, region)
         if (least := limit.share(anchor)) > limit.target or limit.bound < DEEPEST * (1 - 1e-9):
             raise NotDefinedError(_refusal(limit, least, region.limits))
         region = Region((*region.limits, limit), anchor)
@@ -53,7 +53,7 @@ def _refusal(limit: Limit, least: float, others: Sequence[Limit]) -> str:
     )
 
 
-def _gentlest(limit: Limit, region: Region, keep_real: bool) -> Samples:
+def _gentlest(task: Task, limit: Limit, region: Region) -> Samples:
     """A pulse of the region that meets the limit, or else the one that comes nearest."""
     found = [] if region.anchor is None else [region.anchor]
     for source in (*region.limits, limit):
@@ -61,9 +61,9 @@ def _gentlest(limit: Limit, region: Region, keep_real: bool) -> Samples:
             if limit.share(pulse) <= limit.target:
                 return pulse
             found.append(pulse)
-    aim, tx = _LeastShare(limit, region), min(found, key=limit.share)
+    aim, tx = _LeastShare(task, limit, region), min(found, key=limit.share)
     # A complex pulse can lean away from the worse side, but it costs a radio more.
-    for kind in (float,) if keep_real else (float, complex):
+    for kind in (float,) if task.problem.keep_real else (float, complex):
         if limit.share(tx) > limit.target:
             start = Pair(tx.astype(np.result_type(tx, kind)), np.ones(1), 0, 0)
             tx = settle(aim, region, start, Multipliers.fresh(len(limit.forms), region))[0].pair.tx
@@ -72,6 +72,7 @@ def _gentlest(limit: Limit, region: Region, keep_real: bool) -> Samples:
 
 @dataclass(frozen=True)
 class _LeastShare:
+    task: Task
     limit: Limit
     region: Region
 
@@ -94,4 +95,4 @@ class _LeastShare:
         return preconditioner([*own, *others], self.limit.length, band)
 
     def descend(self, pair: Pair, terms: Terms) -> Outcome:
-        return lower_shares(self.limit.forms, self.floor, pair, terms)
+        return lower_shares(self.task, self.limit.forms, self.floor, pair, terms)

@@ -1,7 +1,5 @@
-"""The limits on a tx pulse. Each bounds the largest of a few shares of its power."""
+"""The limits on a tx pulse: leakage, ACLR and EVM."""
 
-import abc
-import functools
 import math
 from collections.abc import Iterator
 
@@ -13,46 +11,9 @@ from ..._model.carrier import Carrier
 from ..._model.forms import LEAST_SHARE, Form, leakage_form
 from ..._model.problem import Problem
 from ..._model.scenario import Scenario
+from .task import Limit, NotDefinedError
 
-DEEPEST = 1e-12  # a share is known to about 1e-16, which here is 0.001 dB
 _WIDEST_COARSE_BAND = 1 / 8  # cycles per sample; a grid must also hold what leaks
-
-
-class Limit(abc.ABC):
-    """``bound`` is the share that was asked for, and ``target`` the one to aim at."""
-
-    option: str
-    remedy: str
-    quantity: str  # as in "fixed_tx leaks -20 dB"
-    band = 0.5  # the pulse's spectrum is free up to about so many cycles per sample
-
-    def __init__(self, value: float, bound: float, length: int) -> None:
-        self.value, self.bound, self.length = value, bound, length
-        # Aim inside by more than the error of any sound way to measure it.
-        nearest = max(bound, DEEPEST)
-        self.target = nearest * math.exp(-2e-4 - 2 * LEAST_SHARE / nearest)
-
-    @functools.cached_property
-    def forms(self) -> list[Form]:
-        return self._forms()
-
-    def share(self, tx: Samples) -> float:
-        return max(LEAST_SHARE, *(form.share(tx) for form in self.forms))
-
-    def coarser(self, coarse: Problem, factor: float) -> "Limit | None":
-        """The same limit at 1 / ``factor`` of the sample rate, if it can be stated there."""
-        return None
-
-    @abc.abstractmethod
-    def figure(self, share: float) -> str:
-        """The share in the option's unit, rounded toward the looser limit."""
-
-    @abc.abstractmethod
-    def gentle_pulses(self) -> Iterator[Samples]:
-        """Closed forms that meet all but the tightest limits."""
-
-    @abc.abstractmethod
-    def _forms(self) -> list[Form]: ...
 
 
 class LeakageLimit(Limit):
@@ -99,7 +60,7 @@ class AclrLimit(Limit):
         super().__init__(level_db, 10 ** (-level_db / 10), length)
         self.band = min(self._carrier.gap, 0.5)
         if not self.forms:
-            raise ValueError(
+            raise NotDefinedError(
                 f"min_aclr_db is given, but a sample rate of {show(scenario.sample_rate, 'Hz')} "
                 "does not reach the adjacent channel, so the converter's filter sets the ACLR; "
                 "double sample_rate, subcarriers, step and pulse_length, or use max_leakage_db"
@@ -125,7 +86,7 @@ class EvmLimit(Limit):
             raise ValueError(f"max_evm is {evm:g}; give a fraction, such as 0.035 for 3.5%")
         self.carrier, self._subcarriers = Carrier(scenario), scenario.subcarriers
         if not self.carrier.is_ofdm:
-            raise ValueError(
+            raise NotDefinedError(
                 "max_evm is what a plain OFDM receiver sees, which cannot read this lattice; use "
                 "scheme 'qam' with no shear and a step of at least subcarriers"
             )

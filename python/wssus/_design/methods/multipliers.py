@@ -15,6 +15,7 @@ from .task import Outcome
 
 _MOST_ROUNDS = 40
 _SETTLED = 1e-4  # nepers: 0.0004 dB
+_SLACK = 2e-5  # nepers; what room left under a limit would still buy
 
 
 class Aim(Protocol):
@@ -87,6 +88,7 @@ def settle(
         gap += math.log(merits.min() / max(merit, 1e-300))
         # One merit alone may hold the multipliers still while the pulses go on improving.
         settled = gap < _SETTLED and history[-1] <= history[-2] * (1 + 20 * _SETTLED)
+        settled &= (multipliers.prices * -excesses).max(initial=0) < _SLACK
         if settled or history[-1] >= aim.enough:
             converged, reason = True, "the constraints hold and their multipliers have settled"
             break

@@ -8,7 +8,7 @@ import numpy as np
 from ... import _core
 from ..._base.arrays import Reals, Samples, unit
 from ..._model.forms import LEAST_SHARE, Form
-from .limits import Limit
+from .task import Limit
 
 Stiffnesses = Sequence[tuple[Form, float]]
 

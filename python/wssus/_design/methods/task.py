@@ -1,17 +1,61 @@
 """What a method is asked to do, and what it hands back."""
 
-from collections.abc import Callable, Iterable
+import abc
+import functools
+import math
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from ..._base.arrays import Samples
+from ..._model.forms import LEAST_SHARE, Form
 from ..._model.problem import Pair, Problem
-from .limits import Limit
 
 SINR_DB = "SINR (dB)"
+DEEPEST = 1e-12  # a share is known to about 1e-16, which here is 0.001 dB
 
 
 class NotDefinedError(ValueError):
     """No such pulse exists for the scenario, though the arguments are sound."""
+
+
+class Limit(abc.ABC):
+    """A bound on the largest of a few shares of the tx pulse's power.
+
+    ``value`` is as the caller gave it, ``bound`` is its share, and ``target`` the one to aim at.
+    """
+
+    option: str
+    remedy: str
+    quantity: str  # as in "fixed_tx leaks -20 dB"
+    band = 0.5  # the pulse's spectrum is free up to about so many cycles per sample
+
+    def __init__(self, value: float, bound: float, length: int) -> None:
+        self.value, self.bound, self.length = value, bound, length
+        # Aim inside by more than the error of any sound way to measure it.
+        nearest = max(bound, DEEPEST)
+        self.target = nearest * math.exp(-2e-4 - 2 * LEAST_SHARE / nearest)
+
+    @functools.cached_property
+    def forms(self) -> list[Form]:
+        return self._forms()
+
+    def share(self, tx: Samples) -> float:
+        return max(LEAST_SHARE, *(form.share(tx) for form in self.forms))
+
+    def coarser(self, coarse: Problem, factor: float) -> "Limit | None":
+        """The same limit at 1 / ``factor`` of the sample rate, if it can be stated there."""
+        return None
+
+    @abc.abstractmethod
+    def figure(self, share: float) -> str:
+        """The share in the option's unit, rounded toward the looser limit."""
+
+    @abc.abstractmethod
+    def gentle_pulses(self) -> Iterator[Samples]:
+        """Closed forms that meet all but the tightest limits."""
+
+    @abc.abstractmethod
+    def _forms(self) -> list[Form]: ...
 
 
 @dataclass(frozen=True, eq=False)
