@@ -15,6 +15,7 @@ if _typing.TYPE_CHECKING:
     from ._design.lattice_search import search_lattice
     from ._design.result import Design
     from ._design.sweep import Sweep, sweep
+    from ._link.emission import Emission, emission
     from ._link.simulation import Simulation, simulate
     from ._model.pulses import PulsePair
     from ._model.scenario import Burst, Scenario
@@ -26,6 +27,7 @@ __all__ = [
     "Burst",
     "Channel",
     "Design",
+    "Emission",
     "Export",
     "PulsePair",
     "Scenario",
@@ -35,6 +37,7 @@ __all__ = [
     "baselines",
     "design",
     "design_worst_case",
+    "emission",
     "evaluate",
     "export",
     "gabor",
@@ -56,6 +59,7 @@ _HOMES = {
     "_design.entry": ("baselines", "design", "design_worst_case"),
     "_design.exporting": ("Export", "export"),
     "_design.lattice_search": ("search_lattice",),
+    "_link.emission": ("Emission", "emission"),
     "_link.simulation": ("Simulation", "simulate"),
     "_model.pulses": ("PulsePair",),
     "_design.result": ("Design",),
