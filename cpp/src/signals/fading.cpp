@@ -1,91 +1,218 @@
+// What a realization does to samples.
 #include "wssus/fading.hpp"
 
+#include <map>
+
+#include "numerics/fft.hpp"
 #include "numerics/loops.hpp"
 #include "numerics/require.hpp"
+#include "signals/tap_gains.hpp"
 #include "wssus/interrupt.hpp"
 
 namespace wssus {
+namespace {
 
-Fading::Fading(const Indices& delays, const View<double>& dopplers,
-               const View<Complex>& amplitudes) {
-  require(delays.size() == dopplers.size() && delays.size() == amplitudes.size(),
-          "give one delay, Doppler shift and amplitude for each path");
-  for (Index i = 0; i < delays.size(); ++i) {
-    taps_[delays[i]].push_back({dopplers[i], amplitudes[i]});
+// So many samples of the input, the output and a gain stay in a level-2 cache from tap to tap.
+constexpr Index fading_stretch = 4096;
+// The complex numbers that delayed copies of the signals may take at a time.
+constexpr Index room_for_copies = Index{1} << 22;
+
+Index nearest_sample(const Fading::Tap& tap) {
+  return static_cast<Index>(std::nearbyint(tap.delay));
+}
+
+// Delays signals by a fraction of a sample, at the times [first, first + count). A transform that
+// is long enough holds every lag of the sinc that can link an input sample to one of those times.
+class FractionalDelay {
+ public:
+  FractionalDelay(const SymbolView& signals, Index first, Index count, Index period)
+      : first_(first),
+        count_(count),
+        period_(period),
+        length_(signals.rows()),
+        size_(period > 0 ? period : fft::good_size(length_ + count - 1)) {
+    require_room(2 * size_, signals.cols() + 2, "a fractional delay", "send a shorter signal");
+    spectra_ = Matrix<Complex>::Zero(size_, signals.cols());
+    if (period > 0) {
+      // Half a bin of frequency turns alternating copies into a periodic signal.
+      const double half_bin = 0.5 / static_cast<double>(period);
+      const Vector<Complex> down = phasor_ramp(-half_bin, 0, length_);
+      up_ = phasor_ramp(half_bin, static_cast<double>(first), count);
+      for (Index s = 0; s < signals.cols(); ++s) {
+        for_each_period(0, length_, period, [&](Index t, Index j, Index n) {
+          add_product(n, Complex(1), signals.col(s).data() + t, &down[t], &spectra_(j, s));
+        });
+      }
+    } else {
+      spectra_.topRows(length_) = signals;
+      up_ = Vector<Complex>::Ones(count);
+    }
+    fft::columns(spectra_.data(), size_, spectra_.cols(), true);
+  }
+
+  // A column for each signal.
+  [[nodiscard]] Matrix<Complex> by(double fraction) {
+    check_interrupt();
+    const Vector<Complex> filter = response(fraction);
+    const Complex scale = 1 / static_cast<double>(size_);
+    filtered_.setZero(size_, spectra_.cols());
+    for (Index s = 0; s < spectra_.cols(); ++s) {
+      add_product(size_, scale, &spectra_(0, s), filter.data(), &filtered_(0, s));
+    }
+    fft::columns(filtered_.data(), size_, filtered_.cols(), false);
+    Matrix<Complex> delayed = Matrix<Complex>::Zero(count_, spectra_.cols());
+    const Index from = period_ > 0 ? first_ : length_ - 1;
+    for (Index s = 0; s < spectra_.cols(); ++s) {
+      for_each_period(from, from + count_, size_, [&](Index t, Index j, Index n) {
+        add_product(n, Complex(1), &filtered_(j, s), &up_[t - from], &delayed(t - from, s));
+      });
+    }
+    return delayed;
+  }
+
+ private:
+  [[nodiscard]] Vector<Complex> response(double fraction) const {
+    if (period_ == 0) {
+      Vector<double> taps(length_ + count_ - 1);
+      sample_sinc(fraction, first_ - length_ + 1, taps.size(), taps.data());
+      return fft::forward<Complex>(taps.cast<Complex>(), size_);
+    }
+    Vector<Complex> ramp = phasor_ramp(-fraction / static_cast<double>(size_), 0.5, size_);
+    ramp.tail(size_ - size_ / 2) *= phasor(fraction);
+    if (size_ % 2 == 1) {
+      ramp[size_ / 2] = std::cos(pi * fraction);
+    }
+    return ramp;
+  }
+
+  Index first_;
+  Index count_;
+  Index period_;
+  Index length_;
+  Index size_;
+  Matrix<Complex> spectra_;
+  Matrix<Complex> filtered_;
+  Vector<Complex> up_;
+};
+
+// Each tap's fraction of a sample, as a combination of a few that are really filtered. A signal is
+// so smooth in its delay that 14 serve any number of taps.
+struct Fractions {
+  std::vector<double> filtered;
+  Matrix<double> weights;  // filtered × taps
+
+  explicit Fractions(const std::vector<Fading::Tap>& taps) {
+    const ChebyshevNodes nodes(pi / 2);
+    const auto count = static_cast<Index>(taps.size());
+    const auto fraction = [&](Index j) { return taps[j].delay - std::nearbyint(taps[j].delay); };
+    filtered.resize(std::min(count, nodes.size()));
+    weights = Matrix<double>::Identity(static_cast<Index>(filtered.size()), count);
+    for (Index k = 0; k < weights.rows(); ++k) {
+      filtered[k] = count > nodes.size() ? nodes[k] / 2 : fraction(k);
+    }
+    for (Index j = 0; j < count && count > nodes.size(); ++j) {
+      const double total = nodes.total(2 * fraction(j));
+      for (Index k = 0; k < nodes.size(); ++k) {
+        weights(k, j) = nodes.term(k, 2 * fraction(j)) / total;
+      }
+    }
+  }
+};
+
+// output += the taps' gains times delayed(tap's number, signal, t, count), in stretches of time.
+template <class Delayed>
+void add_faded(const std::vector<Fading::Tap>& taps, Index first, Index length, bool bounded,
+               const Delayed& delayed, Matrix<Complex>& output) {
+  TapGain gain;
+  for (Index from = first; from < first + output.rows(); from += fading_stretch) {
+    for (std::size_t j = 0; j < taps.size(); ++j) {
+      check_interrupt();
+      Index begin = from;
+      Index end = std::min(from + fading_stretch, first + output.rows());
+      if (bounded) {
+        begin = std::max(begin, nearest_sample(taps[j]));
+        end = std::min(end, nearest_sample(taps[j]) + length);
+      }
+      if (begin >= end) {
+        continue;
+      }
+      gain.evaluate(taps[j].tones, begin, end - begin);
+      for (Index s = 0; s < output.cols(); ++s) {
+        kernels().add_split_product(end - begin, gain.real(), gain.imag(), 1,
+                                    doubles(delayed(static_cast<Index>(j), s, begin, end - begin)),
+                                    doubles(&output(begin - first, s)));
+      }
+    }
   }
 }
 
-// Every block of samples is a combination of the same short waves, so phasors are only needed
-// along one block and from block to block.
-Vector<Complex> Fading::gains(const std::vector<Tone>& tones, Index first, Index count) {
-  check_interrupt();
-  constexpr Index block = 64;
-  const auto size = static_cast<Index>(tones.size());
-  const Index blocks = ceil_div(count, block);
-  Matrix<Complex> waves(block, 2 * size);  // each wave, and i times it
-  Matrix<Complex> weights(size, blocks);
-  std::vector<const double*> in;
-  for (Index k = 0; k < size; ++k) {
-    const Complex turn = phasor(tones[k].doppler);
-    waves(0, 2 * k) = 1;
-    for (Index j = 1; j < block; ++j) {
-      waves(j, 2 * k) = waves(j - 1, 2 * k) * turn;
-    }
-    waves.col(2 * k + 1) = Complex(0, 1) * waves.col(2 * k);
-    in.push_back(doubles(waves.col(2 * k).data()));
-    in.push_back(doubles(waves.col(2 * k + 1).data()));
-    const Complex leap = phasor(tones[k].doppler * block);
-    for (Index b = 0; b < blocks; ++b) {
-      // Restarting now and then keeps the recurrence's rounding from adding up.
-      const auto time = static_cast<double>(first + b * block);
-      weights(k, b) = b % block == 0 ? tones[k].amplitude * phasor(tones[k].doppler * time)
-                                     : weights(k, b - 1) * leap;
-    }
+}  // namespace
+
+Fading::Fading(const Indices& delays, const View<double>& dopplers, const View<Complex>& amplitudes)
+    : Fading(exact(delays.cast<double>(), dopplers, amplitudes)) {}
+
+Fading Fading::exact(const View<double>& delays, const View<double>& dopplers,
+                     const View<Complex>& amplitudes) {
+  require(delays.size() == dopplers.size() && delays.size() == amplitudes.size(),
+          "give one delay, Doppler shift and amplitude for each path");
+  std::map<double, std::vector<Tone>> by_delay;
+  for (Index i = 0; i < delays.size(); ++i) {
+    require(std::abs(delays[i]) < 1e15 && std::isfinite(dopplers[i]),
+            "delays and Doppler shifts must be finite");
+    by_delay[delays[i]].push_back({dopplers[i], amplitudes[i]});
   }
-  Vector<Complex> values(blocks * block);
-  std::vector<double*> out;
-  out.reserve(std::max<Index>(blocks, 0));
-  for (Index b = 0; b < blocks; ++b) {
-    out.push_back(doubles(values.data() + b * block));
+  Fading fading;
+  for (auto& [delay, tones] : by_delay) {
+    fading.whole_ = fading.whole_ && delay == std::nearbyint(delay);
+    fading.taps_.push_back({delay, std::move(tones)});
   }
-  kernels().combine(2 * block, in.data(), 2 * size, doubles(weights.data()), out.data(), blocks);
-  return values;
+  return fading;
 }
 
 Vector<Complex> Fading::apply(const View<Complex>& signal, Index first, Index count) const {
-  require(count >= 0 && signal.size() > 0, "the signal is empty or the count negative");
-  Vector<Complex> output = Vector<Complex>::Zero(count);
-  for (const auto& tap : taps_) {
-    for_each_overlap(first, first + count, tap.first, signal.size(), false,
-                     [&](Index t, Index index, Index n) {
-                       add_product(n, Complex(1), gains(tap.second, t, n).data(),
-                                   signal.data() + index, output.data() + (t - first));
-                     });
-  }
-  return output;
+  return apply_each(signal, first, count);
 }
 
-Matrix<Complex> Fading::tap_responses(const View<Complex>& tx, const View<Complex>& rx,
-                                      Index rx_offset, Index step, Index symbols,
-                                      bool cyclic) const {
-  require(step > 0 && symbols > 0 && tx.size() > 0 && rx.size() > 0,
-          "step, symbols and both pulse lengths must be positive");
-  Matrix<Complex> responses(symbols, static_cast<Index>(taps_.size()));
-  Vector<Complex> product(rx.size());
-  Index column = 0;
-  for (const auto& [delay, tones] : taps_) {
-    product.setZero();
-    for_each_overlap(
-        0, rx.size(), delay - rx_offset, tx.size(), cyclic, [&](Index s, Index t, Index n) {
-          product.segment(s, n) = rx.segment(s, n).cwiseProduct(tx.segment(t, n).conjugate());
-        });
-    const Vector<Complex> gain = gains(tones, rx_offset, (symbols - 1) * step + rx.size());
-    for (Index n = 0; n < symbols; ++n) {
-      responses(n, column) = product.dot(gain.segment(n * step, rx.size()));
-    }
-    ++column;
+Matrix<Complex> Fading::apply_each(const SymbolView& signals, Index first, Index count,
+                                   Index period) const {
+  require(count >= 0 && period >= 0 && signals.size() > 0,
+          "the signal is empty, or the count or the period negative");
+  Matrix<Complex> output = Matrix<Complex>::Zero(count, signals.cols());
+  if (taps_.empty() || count == 0) {
+    return output;
   }
-  return responses;
+  if (whole_ && period == 0) {
+    const auto delayed = [&](Index j, Index s, Index t, Index /*count*/) {
+      return signals.col(s).data() + (t - nearest_sample(taps_[j]));
+    };
+    add_faded(taps_, first, signals.rows(), true, delayed, output);
+    return output;
+  }
+
+  const Index earliest = first - nearest_sample(taps_.back());
+  const Index span = first + count - nearest_sample(taps_.front()) - earliest;
+  FractionalDelay delay(signals, earliest, span, period);
+  const Fractions fractions(taps_);
+  const Index together = std::max<Index>(room_for_copies / (span * signals.cols()), 1);
+  Vector<Complex> mixed(fading_stretch);
+  for (Index from = 0; from < fractions.weights.rows(); from += together) {
+    const Index size = std::min(together, fractions.weights.rows() - from);
+    std::vector<Matrix<Complex>> copies(size);
+    for (Index k = 0; k < size; ++k) {
+      copies[k] = delay.by(fractions.filtered[from + k]);
+    }
+    std::vector<const double*> in(size);
+    const auto delayed = [&](Index j, Index s, Index t, Index n) {
+      for (Index k = 0; k < size; ++k) {
+        in[k] = doubles(&copies[k](t - nearest_sample(taps_[j]) - earliest, s));
+      }
+      double* const out = doubles(mixed.data());
+      kernels().combine(2 * n, in.data(), size, &fractions.weights(from, j), &out, 1);
+      return mixed.data();
+    };
+    add_faded(taps_, first, 0, false, delayed, output);
+  }
+  return output;
 }
 
 }  // namespace wssus
