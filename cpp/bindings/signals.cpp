@@ -1,7 +1,8 @@
-// Gabor tools, the modem and channel realizations.
+// Gabor tools, the modem, channel realizations and the banded equalizer.
 #include <tuple>
 
 #include "bindings.hpp"
+#include "wssus/equalizer.hpp"
 #include "wssus/fading.hpp"
 #include "wssus/gabor.hpp"
 #include "wssus/modem.hpp"
@@ -48,11 +49,15 @@ void register_signals(py::module_& module) {
       .def(py::init<Index, Indices, Indices, Vector<double>>(), "subcarriers"_a, "starts"_a,
            "origins"_a, "shifts"_a);
   py::class_<Fading>(module, "Fading")
-      .def(py::init<const Indices&, const View<double>&, const View<Complex>&>(), "delays"_a,
-           "dopplers"_a, "amplitudes"_a)
-      .def("apply", &Fading::apply, "signal"_a, "first"_a, "count"_a, Unlocked())
-      .def("tap_responses", &Fading::tap_responses, "tx"_a, "rx"_a, "rx_offset"_a, "step"_a,
-           "symbols"_a, "cyclic"_a, Unlocked());
+      .def(py::init(&Fading::exact), "delays"_a, "dopplers"_a, "amplitudes"_a)
+      .def("apply_each", &Fading::apply_each, "signals"_a, "first"_a, "count"_a, "period"_a,
+           Unlocked())
+      .def("diagonals", &Fading::diagonals, "tx"_a, "rx"_a, "rx_offset"_a, "schedule"_a,
+           "neighbors"_a, "cyclic"_a, Unlocked());
+  py::class_<BandedEqualizer>(module, "BandedEqualizer")
+      .def(py::init<Index, const Indices&, Index, const SymbolView&>(), "subcarriers"_a, "bins"_a,
+           "neighbors"_a, "noise"_a)
+      .def("solve", &BandedEqualizer::solve, "received"_a, "bands"_a, "lags"_a, Unlocked());
   register_pulse_tools<double>(module);
   register_pulse_tools<Complex>(module);
 }
