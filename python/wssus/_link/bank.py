@@ -48,6 +48,8 @@ class Bank:
                 frames.lead(scenario, pulses.tx),
                 frames.extra_samples(scenario),
             )
+        self.lit = np.zeros(scenario.subcarriers, bool)
+        self.lit[self.bins] = True
         self._is_full = np.array_equal(self.bins, np.arange(scenario.subcarriers))
 
     def timing(self, first: int, count: int) -> Timing:
@@ -105,6 +107,13 @@ class Bank:
             ]
             parts.append(_stacked(signals))
         return sum(parts[1:], parts[0]).reshape(*symbols.shape[:-2], length)
+
+    def whole_signal(self, symbols: Samples) -> Complexes:
+        """Every sample of symbols 0 and on, from t = −lead."""
+        length = self.tx_end(symbols.shape[-2]) + self.lead
+        return self.synthesize(
+            symbols, 0, -self.lead, len(self.pulses.tx) if self.scenario.cyclic else length
+        )
 
     def analyze(self, signal: Samples, start: int, first: int, count: int) -> Complexes:
         """(…, count, active) symbols, from (…, length) samples that begin at t = ``start``."""

@@ -1,110 +1,158 @@
 """Random draws of a channel, and what each does to samples and to symbols."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks
-from .._base.arrays import Complexes, Integers, Reals, periodized, unit
+from .._base.arrays import Complexes, Integers, Reals, Samples, periodized, unit
 from .._channel.cluster import Cluster
-from .._model.pulses import PulsePair, check_fit
-from .._model.scenario import Scenario, active_bins, sampled_channel
-from . import modem
-from .bank import Bank
+from .._model.pulses import PulsePair
+from .._model.scenario import Scenario, sampled_channel
+from .bank import FARTHEST, Bank, Timing, checked_signal
 
 _TONES = 16  # for each tap with a Doppler spectrum
+_FEWEST_DELAYS = 4  # for each tap with a range of delays
 _LARGEST_MATRIX = 4096
 
 
 @dataclass(frozen=True, eq=False)
 class Realization:
-    """y[t] = Σ_paths amplitude · exp(i 2π doppler t) x[t − delay], on the scenario's time axis.
+    """y[t] = Σ_paths amplitude · exp(i 2π doppler t) x(t − delay), on the scenario's time axis.
 
-    ``delays`` are samples and ``dopplers`` cycles per sample.
+    ``delays`` are samples and ``dopplers`` cycles per sample. Between samples, x(t − delay) is
+    Σ_l sinc(l − delay) x[t − l], over every l.
     """
 
     scenario: Scenario
-    delays: Integers
+    delays: Integers | Reals
     dopplers: Reals
     amplitudes: Complexes
 
-    def apply(self, signal: ArrayLike, *, start: int = 0, length: int | None = None) -> Complexes:
-        """``length`` output samples from t = ``start``, for a signal that begins at t = 0.
+    def apply(
+        self, signal: ArrayLike, *, start: int = 0, length: int | None = None, signal_start: int = 0
+    ) -> Complexes:
+        """(…, ``length``) output samples from t = ``start``, for a signal from ``signal_start`` on.
 
         By default the output runs until the last echo ends. On the cyclic axis it is one period.
         """
-        values = checks.samples("signal", signal)
-        fading = self._fading()
-        if self.scenario.cyclic:
-            first = int(self.delays.min())
-            echoes = fading.apply(values, first, len(values) + int(self.delays.max()) - first)
-            return periodized(echoes, first - start, self.scenario.pulse_length)
-        start = checks.whole("start", start, -(2**30), 2**30)
-        if length is None:
-            length = max(len(values) + int(self.delays.max()) - start, 1)
-        return fading.apply(values, start, checks.whole("length", length, 1, checks.MAX_ENTRIES))
+        values = checked_signal(signal)
+        start = checks.whole("start", start, -FARTHEST, FARTHEST)
+        begin = checks.whole("signal_start", signal_start, -FARTHEST, FARTHEST)
+        if length is None or self.scenario.cyclic:
+            length = max(begin + values.shape[-1] + math.ceil(self.delays.max()) - start, 1)
+        length = checks.whole("length", length, 1, checks.MAX_ENTRIES // values[..., 0].size)
+        heard = transmit(self, values.reshape(-1, values.shape[-1]), begin, start, length)
+        return heard.reshape(*values.shape[:-1], -1)
 
-    def gains(self, pulses: PulsePair, count: int, *, active: ArrayLike | None = None) -> Complexes:
+    def gains(
+        self,
+        pulses: PulsePair,
+        count: int,
+        *,
+        active: ArrayLike | None = None,
+        framing: str = "continuous",
+    ) -> Complexes:
         """The diagonal of H, of shape (count, active subcarriers): what one-tap equalizers need."""
-        scenario = self.scenario
-        check_fit(scenario, pulses)
-        count, carriers = Bank(scenario, pulses).checked_count(count), scenario.subcarriers
-        responses = self._fading().tap_responses(
-            unit(pulses.tx),
-            unit(pulses.rx),
-            pulses.rx_offset,
-            scenario.step,
-            count,
-            scenario.cyclic,
-        )
-        delays = np.unique(self.delays)
-        moved = np.outer(np.arange(count) * scenario.shear, delays) / carriers
-        impulses = np.zeros((count, carriers), complex)
-        np.add.at(impulses.T, delays % carriers, (responses * np.exp(-2j * np.pi * moved)).T)
-        return np.fft.fft(impulses)[:, active_bins(scenario, active)]
+        bank = Bank(self.scenario, pulses, active, framing)
+        return diagonals(self, bank, bank.timing(0, bank.checked_count(count)), 0)[..., 0]
+
+    def band(
+        self,
+        pulses: PulsePair,
+        count: int,
+        *,
+        active: ArrayLike | None = None,
+        framing: str = "continuous",
+    ) -> Complexes:
+        """What a banded equalizer needs, of shape (count, active, 2Q + 1) for Q neighbors.
+
+        Entry [n, k, Q + q] is the path into symbol n's k-th active subcarrier from the one whose
+        number is q higher. It is zero if that one is empty.
+        """
+        bank, neighbors = Bank(self.scenario, pulses, active, framing), self.scenario.neighbors
+        count = bank.checked_count(count, 2 * neighbors + 1)
+        return diagonals(self, bank, bank.timing(0, count), neighbors)
 
     def matrix(
-        self, pulses: PulsePair, count: int, *, active: ArrayLike | None = None
+        self,
+        pulses: PulsePair,
+        count: int,
+        *,
+        active: ArrayLike | None = None,
+        framing: str = "continuous",
     ) -> Complexes:
         """The channel matrix H, with ``received.ravel() = H @ symbols.ravel()``.
 
         It has count × active rows and columns, at most 4096. For OQAM it includes the phases of
         the mapping, so its real part is the paper's H^R.
         """
-        scenario = self.scenario
-        check_fit(scenario, pulses)
-        count, width = (
-            Bank(scenario, pulses).checked_count(count),
-            len(active_bins(scenario, active)),
-        )
+        bank = Bank(self.scenario, pulses, active, framing)
+        count, width = bank.checked_count(count), len(bank.bins)
         if count * width > _LARGEST_MATRIX:
             raise ValueError(
                 f"H would have {count * width} rows; keep count × active subcarriers within "
                 f"{_LARGEST_MATRIX}, or use gains for its diagonal"
             )
+        start, length = bank.rx_span(0, count)
+        size = count * width
+        together = max(2**18 // (length + len(pulses.tx)), 1)
         columns = []
-        for slot in range(count * width):
-            symbols = np.zeros((count, width))
-            symbols.flat[slot] = 1
-            sent = modem.modulate(scenario, pulses, symbols, active=active)
-            columns.append(receive(self, pulses, sent, count, active).ravel())
-        return np.array(columns).T
-
-    def _fading(self) -> _core.Fading:
-        return _core.Fading(self.delays, self.dopplers, self.amplitudes)
+        for first in range(0, size, together):
+            symbols = np.eye(min(together, size - first), size, first).reshape(-1, count, width)
+            heard = transmit(self, bank.whole_signal(symbols), -bank.lead, start, length)
+            columns.append(bank.analyze(heard, start, 0, count).reshape(-1, size))
+        return np.concatenate(columns).T
 
 
-def receive(
-    channel: Realization, pulses: PulsePair, sent: Complexes, count: int, active: ArrayLike | None
+def transmit(
+    channel: Realization, signals: Samples, begin: int, start: int, length: int, period: int = 0
 ) -> Complexes:
-    """``count`` rows of symbols, from samples sent through the channel, without noise."""
-    length = (count - 1) * channel.scenario.step + len(pulses.rx)
-    heard = channel.apply(sent, start=pulses.rx_offset, length=length)
-    return modem.demodulate(
-        channel.scenario, pulses, heard, count, active=active, start=pulses.rx_offset
-    )
+    """Samples from t = ``start``, for each row of ``signals``, which begin at t = ``begin``.
+
+    With a ``period`` they repeat for ever, with alternating signs. The cyclic axis gives its own
+    length.
+    """
+    fading = _fading(channel, begin)
+    if not channel.scenario.cyclic:
+        return fading.apply_each(signals.T, start - begin, length, period).T
+    first, last = int(channel.delays.min()), int(channel.delays.max())
+    echoes = fading.apply_each(signals.T, first, signals.shape[1] + last - first, 0).T
+    circle = channel.scenario.pulse_length
+    return np.array([periodized(row, begin + first - start, circle) for row in echoes])
+
+
+def diagonals(channel: Realization, bank: Bank, timing: Timing, neighbors: int) -> Complexes:
+    """``Realization.band`` for any symbols and any number of neighbors."""
+    scenario, pulses, fading = bank.scenario, bank.pulses, _fading(channel, 0)
+    reach = np.arange(-neighbors, neighbors + 1)
+    sources = (bank.bins[:, None] + reach) % scenario.subcarriers
+    places = (reach + neighbors) * scenario.subcarriers + sources
+    band = np.empty((len(timing.extras), *sources.shape), complex)
+    for chosen, tx, norm in bank.tx_shapes(timing):
+        found = fading.diagonals(
+            norm * unit(tx),
+            unit(pulses.rx),
+            pulses.rx_offset + len(tx) - len(pulses.tx),
+            bank.schedule(timing, timing.rx_starts, 0, chosen),
+            neighbors,
+            scenario.cyclic,
+        )
+        band[chosen] = found.T.reshape(int(chosen.sum()), -1).take(places, axis=1)
+    if neighbors:
+        band[:, ~bank.lit[sources]] = 0
+    return band
+
+
+def _fading(channel: Realization, zero: int) -> _core.Fading:
+    """For the core, which counts time from t = ``zero``."""
+    amplitudes = channel.amplitudes
+    if zero:
+        amplitudes = amplitudes * np.exp(2j * np.pi * (channel.dopplers * zero % 1))
+    return _core.Fading(channel.delays, channel.dopplers, amplitudes)
 
 
 def realize(scenario: Scenario, seed: int | np.random.Generator) -> Realization:
@@ -112,12 +160,17 @@ def realize(scenario: Scenario, seed: int | np.random.Generator) -> Realization:
 
     Scattered paths have complex Gaussian amplitudes. A line of sight has a fixed size and a
     uniform phase. A Doppler spectrum becomes 16 tones, one drawn from each sixteenth of its power.
+    A continuous range of delays likewise becomes a tap in each of its equal parts, which are
+    under a sample wide.
     """
     checks.instance("scenario", scenario, Scenario)
     random = generator(seed)
-    parts = [_draw(cluster, random) for cluster in sampled_channel(scenario).clusters]
+    clusters = sampled_channel(scenario).clusters
+    parts = [_draw(_with_drawn_delays(cluster, random), random) for cluster in clusters]
     delays, dopplers, amplitudes = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return Realization(scenario, delays.astype(np.int64), dopplers, amplitudes)
+    if scenario.delays == "nearest":
+        delays = delays.astype(np.int64)
+    return Realization(scenario, delays, dopplers, amplitudes)
 
 
 def generator(seed: object) -> np.random.Generator:
@@ -128,13 +181,40 @@ def generator(seed: object) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
+def _with_drawn_delays(cluster: Cluster, random: np.random.Generator) -> Cluster:
+    if not cluster.delay_ranges:
+        return cluster
+    width = sum(high - low for low, high in cluster.delay_ranges)
+    count = max(math.ceil(width) + 1, _FEWEST_DELAYS)
+    if len(cluster.powers) * count * _TONES > checks.MAX_ENTRIES:
+        raise ValueError(
+            f"a realization would have {len(cluster.powers) * count} taps; use fewer taps or "
+            "smaller error ranges"
+        )
+    delays = np.repeat(cluster.delays, count)
+    for low, high in cluster.delay_ranges:
+        delays += low + (high - low) * _stratified(random, len(cluster.powers), count)
+    return replace(
+        cluster,
+        delays=delays,
+        dopplers=np.repeat(cluster.dopplers, count),
+        powers=np.repeat(cluster.powers / count, count),
+        delay_ranges=(),
+    )
+
+
+def _stratified(random: np.random.Generator, groups: int, count: int) -> Reals:
+    """For each group, one share from each of ``count`` equal parts of [0, 1), in random order."""
+    strata = random.permuted(np.broadcast_to(np.arange(count), (groups, count)), axis=1)
+    shares: Reals = (strata + random.random((groups, count))).ravel() / count
+    return shares
+
+
 def _draw(cluster: Cluster, random: np.random.Generator) -> tuple[Reals, Reals, Complexes]:
     tones = _TONES if cluster.spectra and not cluster.line_of_sight else 1
-    shape = len(cluster.powers), tones
     dopplers = np.repeat(cluster.dopplers, tones)
     for spectrum in cluster.spectra:
-        strata = random.permuted(np.broadcast_to(np.arange(tones), shape), axis=1)
-        dopplers += spectrum.quantiles((strata + random.random(shape)).ravel() / tones)
+        dopplers += spectrum.quantiles(_stratified(random, len(cluster.powers), tones))
     if cluster.line_of_sight:
         unit_power = np.exp(2j * np.pi * random.random(len(dopplers)))
     else:
