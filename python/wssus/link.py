@@ -1,12 +1,13 @@
-"""The parts of a link: constellations, modem, channel realizations and one-tap equalizers."""
+"""The parts of a link: constellations, modem, channel realizations and equalizers."""
 
 from ._link.constellations import bits_to_symbols, symbols_to_bits
-from ._link.equalizers import equalize
+from ._link.equalizers import BandedEqualizer, equalize
 from ._link.modem import demodulate, modulate
 from ._link.realizations import Realization, realize
 from ._link.streams import Demodulator, Modulator
 
 __all__ = [
+    "BandedEqualizer",
     "Demodulator",
     "Modulator",
     "Realization",

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base import checks
-from .._base.arrays import Samples
+from .._base.arrays import Reals, Samples
 
 _ORDERS = (4, 16, 64, 256)
 
@@ -31,10 +31,20 @@ def bits_to_symbols(bits: ArrayLike, order: int = 4, *, real: bool = False) -> S
         raise ValueError(
             f"bits has {len(values)} entries; give zeros and ones in groups of {group}"
         )
-    binary = np.bitwise_xor.accumulate(values.reshape(-1, width), axis=1)
-    index = (binary << np.arange(width - 1, -1, -1)).sum(axis=1)
-    levels: Samples = (2 * index + 1 - 2**width) * _half_spacing(order)
-    return levels if real else levels[0::2] + 1j * levels[1::2]
+    levels = levels_of(values.astype(np.uint8), order)
+    return levels if real else levels.view(complex)
+
+
+def levels_of(bits: NDArray[np.uint8], order: int) -> Reals:
+    """The real and imaginary parts in turn, for bits that need no check."""
+    width = bits_per_axis(order)
+    columns = bits.reshape(-1, width).T
+    binary = index = columns[0]
+    for column in columns[1:]:
+        binary = binary ^ column
+        index = 2 * index + binary
+    levels: Reals = (2.0 * index + (1 - 2**width)) * _half_spacing(order)
+    return levels
 
 
 def symbols_to_bits(symbols: ArrayLike, order: int = 4, *, real: bool = False) -> NDArray[np.uint8]:
@@ -45,7 +55,7 @@ def symbols_to_bits(symbols: ArrayLike, order: int = 4, *, real: bool = False) -
     index = np.floor(levels / (2 * _half_spacing(order)) + 2 ** (width - 1))
     binary = index.clip(0, 2**width - 1).astype(np.uint8)
     gray = binary ^ (binary >> 1)
-    return np.unpackbits(gray[:, None], axis=1)[:, -width:].ravel()
+    return np.stack([(gray >> shift) & 1 for shift in reversed(range(width))], axis=1).ravel()
 
 
 def _half_spacing(order: int) -> float:

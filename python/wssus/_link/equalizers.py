@@ -1,11 +1,17 @@
-"""Equalizers: one tap for each slot."""
+"""Equalizers: one tap for each slot, or a band of each symbol's channel matrix."""
+
+import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _core
 from .._base import checks
-from .._base.arrays import Complexes, intensity
-from .._model.scenario import checked_snr
+from .._base.arrays import Complexes, Reals, Samples, intensity
+from .._model.pulses import PulsePair
+from .._model.scenario import Scenario, checked_snr
+from . import disturbance
+from .bank import Bank, Timing
 
 
 def equalize(
@@ -25,3 +31,105 @@ def equalize(
     if checks.choice("equalizer", equalizer, ("zf", "mmse")) == "mmse":
         power = power + 10 ** (-checked_snr(snr_db) / 10)
     return np.asarray(values * taps.conj() / np.where(power > 0, power, 1), complex)
+
+
+class BandedEqualizer:
+    """The MMSE equalizer for the scenario's ``neighbors``: x = Bᴴ (B Bᴴ + N)⁻¹ y for each symbol.
+
+    N is the covariance of the window's colored noise and of all that lies outside the band B. It
+    comes from the scenario's statistics, once. ``snr_db`` replaces the scenario's.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        pulses: PulsePair,
+        *,
+        active: ArrayLike | None = None,
+        framing: str = "continuous",
+        snr_db: float | None = None,
+    ) -> None:
+        bank = self._bank = Bank(scenario, pulses, active, framing)
+        if not scenario.neighbors:
+            raise ValueError(
+                "the scenario has no neighbors; give scenario.replace(neighbors=1), or use "
+                "link.equalize for one tap"
+            )
+        noise = 10 ** (-checked_snr(scenario.snr_db if snr_db is None else snr_db) / 10)
+        rest = disturbance.interference(bank, scenario.neighbors)
+        self._solver = band_solver(bank, rest + noise * disturbance.window_noise(bank))
+
+    def equalize(
+        self,
+        received: ArrayLike,
+        band: ArrayLike,
+        *,
+        first_symbol: int = 0,
+        unbiased: bool = True,
+    ) -> Complexes:
+        """The symbols, from (…, count, active) received ones and their (…, 2Q + 1) ``band``.
+
+        ``band`` is laid out as by ``Realization.band``. ``first_symbol`` is the first row's number
+        in a stream. MMSE estimates shrink toward zero; ``unbiased`` undoes that, as decisions need.
+        """
+        bank = self._bank
+        values = checks.samples("received", received, ndim=None)
+        paths = checks.samples("band", band, ndim=None)
+        if values.ndim < 2 or values.shape[-1] != len(bank.bins):
+            raise ValueError(
+                f"received has shape {values.shape}; give one row for each symbol time and one "
+                f"column for each of the {len(bank.bins)} active subcarriers"
+            )
+        shape = (*values.shape, 2 * bank.scenario.neighbors + 1)
+        if paths.shape != shape:
+            raise ValueError(
+                f"band has shape {paths.shape}; give {shape}, as Realization.band does"
+            )
+        first = checks.whole("first_symbol", first_symbol, 0, 2**40)
+        estimates, gains = solve(self._solver, bank.timing(first, values.shape[-2]), values, paths)
+        if checks.flag("unbiased", unbiased):
+            estimates *= 1 / np.where(gains > 0, gains, 1)
+        return estimates
+
+
+def band_solver(bank: Bank, covariance: Complexes) -> _core.BandedEqualizer:
+    """For a disturbance whose covariance has these diagonals, as in ``disturbance``."""
+    scenario = bank.scenario
+    return _core.BandedEqualizer(
+        scenario.subcarriers, bank.bins, scenario.neighbors, disturbance.banded(bank, covariance).T
+    )
+
+
+def solve(
+    solver: _core.BandedEqualizer, timing: Timing, received: Samples, band: Samples
+) -> tuple[Complexes, Reals]:
+    """The MMSE estimates, and the share of each symbol in its own."""
+    rows = received.size // received.shape[-1]
+    lags = np.resize(timing.rx_starts - timing.origins, rows)
+    estimates, gains = solver.solve(
+        np.ascontiguousarray(received, complex).reshape(rows, -1).T,
+        np.ascontiguousarray(band, complex).reshape(rows, -1).T,
+        lags,
+    )
+    return estimates.T.reshape(received.shape), gains.T.reshape(received.shape)
+
+
+def multiplications(scenario: Scenario, pulses: PulsePair) -> int:
+    """The real multiplications with which a receiver gets one symbol, given the channel.
+
+    They are the window's taps off its flat level, a radix-2 FFT, and the equalizer of the
+    scenario. A complex product counts as four. Two real symbols of OQAM count as one.
+    """
+    bank, neighbors, carriers = Bank(scenario, pulses), scenario.neighbors, scenario.subcarriers
+    taps = pulses.rx[pulses.rx != 0]
+    flat = int(np.unique(taps, return_counts=True)[1].max())
+    window = (len(taps) - flat) * (4 if taps.imag.any() else 2)
+    products = 1
+    if neighbors:
+        paths, width = 2 * neighbors + 1, disturbance.diagonal_count(bank) - 1
+        gram = paths * (neighbors + 1)
+        factors, substitutions = width * (width + 1) // 2, 2 * width
+        bias = width * (width + 1) + gram
+        products = gram + factors + substitutions + paths + bias
+    count = window + round(2 * carriers * math.log2(carriers)) + 4 * products * len(bank.bins)
+    return 2 * count if scenario.scheme == "oqam" else count

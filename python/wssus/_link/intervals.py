@@ -22,6 +22,13 @@ def sinr_db(wanted: Reals, unwanted: Reals, confidence: float) -> tuple[float, t
     return level, (level - margin, level + margin)
 
 
+def mean(values: Reals, confidence: float) -> tuple[float, tuple[float, float]]:
+    """With Student's interval."""
+    middle, error = float(values.mean()), values.std(ddof=1) / math.sqrt(len(values))
+    margin = float(stdtrit(len(values) - 1, (1 + confidence) / 2) * error)
+    return middle, (middle - margin, middle + margin)
+
+
 def error_rate(rates: Reals, bits: int, confidence: float) -> tuple[float, tuple[float, float]]:
     """The mean of each realization's rate over ``bits`` bits, with Korn and Graubard's interval.
 

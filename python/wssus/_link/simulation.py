@@ -1,29 +1,34 @@
 """Monte Carlo runs of the whole link. Only the prediction beside them comes from ``evaluate``."""
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple, overload
+from dataclasses import dataclass, field
+from typing import Any, overload
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.arrays import Integers, Reals, Samples, decibels, intensity
+from .._base.arrays import Reals, decibels
+from .._model.allocation import shear_period
 from .._model.pulses import PulsePair, check_fit
-from .._model.scenario import Scenario, active_bins, checked_snr, sampled_channel
+from .._model.scenario import Burst, Scenario, active_bins, checked_snr
 from .._model.score import evaluate
-from . import constellations, intervals, modem
+from . import constellations, disturbance, frames, intervals, trials
 from .bank import Bank
-from .equalizers import equalize
-from .realizations import generator, realize, receive, white_noise
-
-_MEASURED_SYMBOLS = 4
+from .estimation import PilotModel
+from .realizations import generator
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """What was measured at one SNR, with (low, high) confidence intervals."""
+    """What was measured at one SNR, with (low, high) confidence intervals.
+
+    The SINR is taken before the equalizer, against the true channel; with neighbors it is the
+    in-band ratio. ``ber`` and ``rate`` are taken behind the equalizer. ``rate`` is the mean of
+    log₂(1 + SINR of a slot), in bits for each complex symbol, with a pilot's slot counting as zero.
+    """
 
     snr_db: float
     sinr_db: float
@@ -33,6 +38,9 @@ class Simulation:
     ber_interval: tuple[float, float]
     bits: int
     realizations: int
+    # Results saved without a rate have NaN, which would make them differ from themselves.
+    rate: float = field(default=math.nan, compare=False)
+    rate_interval: tuple[float, float] = field(default=(math.nan, math.nan), compare=False)
 
 
 @overload
@@ -67,14 +75,19 @@ def simulate(  # type: ignore[misc]
     active: ArrayLike | None = None,
     confidence: float = 0.95,
     progress: Callable[[int, int], None] | None = None,
+    framing: str = "continuous",
+    pilots: tuple[int, int] | None = None,
 ) -> Simulation | list[Simulation]:
     """Sends random ``order``-QAM symbols through the modem, a drawn channel and white noise.
 
-    The receiver knows each slot's gain. Only slots with all their neighbors around them count,
-    or with a burst its one slot. ``snr_db`` replaces the scenario's; a sequence gives a list of
-    results from the same draws. One seed gives the same channels for any pulses. ``active`` leaves
-    guard subcarriers empty, which the prediction does not know of unless the scenario has a burst.
-    ``progress`` receives (done, total).
+    Only slots with all their neighbors around them count, or with a burst its one slot. ``snr_db``
+    replaces the scenario's; a sequence gives a list of results from the same draws. One seed gives
+    the same channels for any pulses. ``active`` replaces the scenario's, in the prediction too.
+    ``framing`` is the modem's. ``progress`` receives (done, total).
+
+    ``equalizer`` is the kind of the single tap. With the scenario's neighbors, the receiver is the
+    unbiased ``link.BandedEqualizer``. It knows the channel, unless ``pilots`` gives their spacing
+    in (symbols, subcarriers): then it has the linear MMSE estimate from them.
     """
     check_fit(scenario, pulses)
     count = checks.whole("realizations", realizations, 2, 10**7)
@@ -84,103 +97,77 @@ def simulate(  # type: ignore[misc]
     levels = [checked_snr(level) for level in np.ravel(np.array(given, object))]
     if not levels:
         raise ValueError("snr_db is empty; give at least one level")
-    frame = _frame(scenario, pulses, active)
-
-    sums = np.zeros((count, len(levels), 3))
+    axis_bits = constellations.bits_per_axis(order)
+    checks.choice("equalizer", equalizer, ("zf", "mmse"))
     seeds = generator(seed)
+    scenario = _with_active(scenario, active)
+    bank = Bank(scenario, pulses, active, framing)
+    frame = frames.plan(bank, pilots)
+    pilot_model = None if pilots is None else PilotModel(bank, frame)
+    gain, interference = _prediction(bank, frame)
+    outside = disturbance.interference(bank, scenario.neighbors) if scenario.neighbors else None
+    receivers = [trials.Receiver(bank, frame, level, outside, pilot_model) for level in levels]
+
+    measurements = np.zeros((count, len(levels), len(trials.Measurement._fields)))
     for index in range(count):
-        sums[index] = _send(scenario, pulses, frame, levels, order, equalizer, seeds.spawn(1)[0])
+        trial = trials.send(bank, frame, order, seeds.spawn(1)[0])
+        measurements[index] = [each.measure(trial, order, equalizer) for each in receivers]
         if progress:
             progress(index + 1, count)
 
-    score = evaluate(scenario, pulses)
-    axes = 1 if scenario.scheme == "oqam" else 2
-    bits = int(frame.measured.sum()) * axes * constellations.bits_per_axis(order)
+    bits = int(frame.data.sum()) * (1 if scenario.scheme == "oqam" else 2) * axis_bits
     results = []
-    for level, (wanted, unwanted, errors) in zip(levels, sums.transpose(1, 2, 0), strict=True):
-        rest = 10 ** (-level / 10) + score.interference
+    for level, columns in zip(levels, measurements.transpose(1, 2, 0), strict=True):
+        wanted, unwanted, errors, rates = columns
+        rest = 10 ** (-level / 10) + interference
         results.append(
             Simulation(
                 level,
                 *intervals.sinr_db(wanted, unwanted, confidence),
-                decibels(score.gain) - decibels(rest) if score.gain else -math.inf,
+                decibels(gain) - decibels(rest) if gain else -math.inf,
                 *intervals.error_rate(errors / bits, bits, confidence),
                 bits * count,
                 count,
+                *intervals.mean(rates, confidence),
             )
         )
     return results if np.ndim(given) else results[0]
 
 
-class _Frame(NamedTuple):
-    active: Integers
-    measured: NDArray[np.bool_]  # (symbols, active subcarriers)
-
-
-def _frame(scenario: Scenario, pulses: PulsePair, active: ArrayLike | None) -> _Frame:
-    if scenario.burst and active is not None:
+def _with_active(scenario: Scenario, active: ArrayLike | None) -> Scenario:
+    """The scenario with these guards, where a scenario can state them."""
+    if active is None:
+        return scenario
+    if scenario.burst:
         raise ValueError("active is given, but so is the scenario's burst; leave active out")
-    used = active_bins(scenario, active)
-    if burst := scenario.burst:
-        measured = np.zeros((Bank(scenario, pulses).checked_count(burst.symbols), len(used)), bool)
-        measured[burst.slot[0], used == burst.slot[1] % scenario.subcarriers] = True
-    elif scenario.cyclic:
-        measured = np.ones((scenario.pulse_length // scenario.step, len(used)), bool)
-    else:
-        delay = sampled_channel(scenario).delay
-        before = max(len(pulses.tx) + round(delay.high) - pulses.rx_offset, 0) // scenario.step
-        after = max(len(pulses.rx) + pulses.rx_offset - round(delay.low), 0) // scenario.step
-        count = Bank(scenario, pulses).checked_count(before + _MEASURED_SYMBOLS + after)
-        measured = np.zeros((count, len(used)), bool)
-        measured[before : before + _MEASURED_SYMBOLS] = True
-    return _Frame(used, measured)
+    bins = active_bins(scenario, active)
+    try:
+        shear_period(scenario.shear)
+    except ValueError:
+        if not scenario.neighbors:
+            return scenario
+    if scenario.cyclic:
+        return scenario
+    return _quietly_replaced(scenario, active=bins.tolist(), delays=scenario.delays)
 
 
-def _send(
-    scenario: Scenario,
-    pulses: PulsePair,
-    frame: _Frame,
-    levels: list[float],
-    order: int,
-    equalizer: str,
-    random: np.random.Generator,
-) -> list[tuple[float, float, int]]:
-    """One realization's wanted power, unwanted power and bit errors, at each SNR."""
-    channel = realize(scenario, random)
-    real = scenario.scheme == "oqam"
-    count, width = frame.measured.shape
-    group = constellations.bits_per_axis(order) * (1 if real else 2)
-    bits = random.integers(0, 2, (count, width, group), np.uint8)
-    symbols = constellations.bits_to_symbols(bits.ravel(), order, real=real).reshape(count, width)
-    # The paper's OQAM score gives each real symbol a whole unit of energy.
-    boost = math.sqrt(2) if real and not scenario.equalized else 1.0
+def _prediction(bank: Bank, frame: frames.Frame) -> tuple[float, float]:
+    """The mean gain and interference of the measured slots."""
+    scenario = bank.scenario
+    stated = [scenario]
+    if len(bank.bins) != len(active_bins(scenario)):
+        # On the cyclic axis, or under a shear that never returns, only a burst has guards.
+        lit, count = bank.bins.tolist(), frame.sent
+        bursts = (Burst(count, lit, (frame.scored.start, subcarrier)) for subcarrier in lit)
+        stated = [_quietly_replaced(scenario, burst=burst) for burst in bursts]
+    scores = [evaluate(each, bank.pulses) for each in stated]
+    return (
+        sum(score.gain for score in scores) / len(scores),
+        sum(score.interference for score in scores) / len(scores),
+    )
 
-    sent = modem.modulate(scenario, pulses, boost * symbols, active=frame.active)
-    clean = receive(channel, pulses, sent, count, frame.active)[frame.measured]
-    length = len(pulses.rx) + (0 if scenario.cyclic else (count - 1) * scenario.step)
-    noise = modem.demodulate(
-        scenario,
-        pulses,
-        white_noise(random, length),
-        count,
-        active=frame.active,
-        start=pulses.rx_offset,
-    )[frame.measured]
-    gains = boost * channel.gains(pulses, count, active=frame.active)[frame.measured]
-    symbols, bits = symbols[frame.measured], bits[frame.measured].ravel()
 
-    measurements = []
-    for level in levels:
-        received: Samples = clean + 10 ** (-level / 20) * noise
-        taps: Samples = gains
-        if real and scenario.equalized:
-            received, taps = (received * np.exp(-1j * np.angle(gains))).real, np.abs(gains)
-        elif real:
-            received, taps = received.real, gains.real
-        decided = constellations.symbols_to_bits(
-            equalize(received, taps, equalizer, snr_db=level), order, real=real
-        )
-        wanted = taps * symbols
-        powers = float(intensity(wanted).mean()), float(intensity(received - wanted).mean())
-        measurements.append((*powers, int((decided != bits).sum())))
-    return measurements
+def _quietly_replaced(scenario: Scenario, **changes: Any) -> Scenario:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "rounding delays")
+        return scenario.replace(**changes)

@@ -1,0 +1,79 @@
+"""The covariance of what an equalizer's band leaves of a received symbol.
+
+A covariance has a row for each active subcarrier m, and column d holds E[r(m + d) conj r(m)].
+Tones are counted from the start of the receive window, which makes it the same for every symbol.
+"""
+
+import math
+
+import numpy as np
+
+from .. import _core
+from .._base.arrays import Complexes, intensity, periodized, unit
+from . import paths
+from .bank import Bank
+
+_ROOM = 2**20  # complex numbers in one batch of transforms
+
+
+def diagonal_count(bank: Bank) -> int:
+    return min(2 * bank.scenario.neighbors, bank.scenario.subcarriers // 2) + 1
+
+
+def window_noise(bank: Bank) -> Complexes:
+    """Of white noise of unit power, behind the receive window."""
+    profile = periodized(intensity(unit(bank.pulses.rx)), 0, bank.scenario.subcarriers)
+    return np.tile(np.fft.fft(profile)[: diagonal_count(bank)], (len(bank.bins), 1))
+
+
+def interference(bank: Bank, neighbors: int) -> Complexes:
+    """Of every slot but those of the same symbol within ±``neighbors``, for even spacing.
+
+    One subcarrier's pulse stands for all. That is exact for whole delays. Between samples it
+    leaves out what the sinc's jump adds on subcarriers next to half the sample rate.
+    """
+    scenario, pulses = bank.scenario, bank.pulses
+    carriers, step, length = scenario.subcarriers, scenario.step, len(pulses.rx)
+    count = diagonal_count(bank)
+    spread = np.zeros((count, carriers), complex)
+    for delay, dopplers, powers in paths.taps(scenario, length):
+        # The symbols, counted from the one received, whose echoes meet the window or nearly do.
+        margin = 0 if delay == round(delay) else step // 2
+        first = math.ceil((pulses.rx_offset - delay - len(pulses.tx) - margin) / step)
+        last = math.floor((pulses.rx_offset + length - delay + margin) / step)
+        symbols = np.arange(first, last + 1)
+        if not len(symbols):
+            continue
+        shifts = bank.timing(first, len(symbols)).shifts
+        echo = _core.Fading(np.array([delay]), np.zeros(1), np.ones(1, complex)).apply_each(
+            unit(pulses.tx)[:, None],
+            pulses.rx_offset - last * step,
+            (last - first) * step + length,
+            0,
+        )
+        together = max(_ROOM // (carriers * len(symbols)), 1)
+        for line in range(0, len(dopplers), together):
+            lines = slice(line, line + together)
+            moves = -np.add.outer(carriers * dopplers[lines], shifts)
+            starts = np.tile((last - symbols) * step, len(moves))
+            schedule = _core.Schedule(carriers, starts, starts, moves.ravel())
+            leaks = _core.demodulate_at(echo[:, 0], pulses.rx, schedule, False).T
+            leaks = leaks.reshape(*moves.shape, carriers) * np.sqrt(powers[lines])[:, None, None]
+            for own in np.flatnonzero(symbols == 0):
+                leaks[:, own, np.arange(-neighbors, neighbors + 1)] = 0
+            spread += lagged_products(leaks.reshape(-1, carriers), count)
+    summed = np.fft.ifft(np.fft.fft(spread) * np.fft.fft(bank.lit))
+    return summed.T[bank.bins]
+
+
+def lagged_products(rows: Complexes, count: int) -> Complexes:
+    """Entry [d, m] is Σ row[m + d] conj row[m], around the circle."""
+    size, conjugates = rows.shape[1], rows.conj()
+    wrapped = np.concatenate([rows, rows[:, :count]], axis=1)
+    return np.array(
+        [np.einsum("rm,rm->m", wrapped[:, d : d + size], conjugates) for d in range(count)]
+    )
+
+
+def banded(bank: Bank, covariance: Complexes) -> Complexes:
+    return covariance

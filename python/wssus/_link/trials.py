@@ -1,0 +1,178 @@
+"""One realization of a simulation: what is sent, and what each receiver makes of it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import exp1
+
+from .._base.arrays import Complexes, Reals, Samples, intensity
+from . import constellations, disturbance, equalizers
+from .bank import Bank
+from .estimation import Estimator, PilotModel
+from .frames import Frame
+from .realizations import diagonals, realize, transmit, white_noise
+
+_LEAST_ERROR = 1e-32  # what double precision can tell
+
+
+class Trial(NamedTuple):
+    """Arrays of two hold a frame of data, and one of Gaussian symbols that probes the rate."""
+
+    bits: NDArray[np.uint8]  # of the data slots
+    symbols: Samples  # (2, heard, active)
+    clean: Complexes  # received without noise, in the same shape
+    noise: Complexes  # of unit power; (1 or 2, heard, active)
+    band: Complexes  # (scored, active, 2Q + 1)
+    spare: Reals  # for OQAM: one more Gaussian symbol for each data slot
+
+
+class Measurement(NamedTuple):
+    wanted: float
+    unwanted: float
+    errors: int
+    rate: float
+
+
+def send(bank: Bank, frame: Frame, order: int, random: np.random.Generator) -> Trial:
+    scenario, width = bank.scenario, len(bank.bins)
+    channel, real = realize(scenario, random), scenario.scheme == "oqam"
+    group = constellations.bits_per_axis(order) * (1 if real else 2)
+    bits = random.integers(0, 2, (frame.sent, width, group), np.uint8)
+    levels = constellations.levels_of(bits, order)
+    start, length = bank.rx_span(0, frame.sent)
+    noise = white_noise(random, scenario.pulse_length if scenario.cyclic else length)[None]
+
+    symbols = np.stack([levels, random.normal(scale=math.sqrt(0.5), size=len(levels))])
+    symbols = (symbols if real else symbols.view(complex)).reshape(2, frame.sent, width)
+    if frame.pilots.any():
+        symbols[0, frame.pilots] = np.exp(2j * np.pi * random.random(frame.pilots.sum()))
+        # The estimate must not know the noise on the probe.
+        noise = np.stack([noise[0], white_noise(random, length)])
+    spare = random.normal(scale=math.sqrt(0.5), size=frame.measured.sum() if real else 0)
+
+    first, count = frame.heard.start, len(frame.heard)
+    begin, span = bank.rx_span(first, count)
+    heard = transmit(channel, bank.whole_signal(symbols), -bank.lead, begin, span, frame.period)
+    clean = bank.analyze(heard, begin, first, count)
+    band = diagonals(channel, bank, frame.timing, scenario.neighbors)
+    if real and not scenario.equalized:
+        # The paper's OQAM score gives each real symbol a whole unit of energy.
+        clean, band = math.sqrt(2) * clean, math.sqrt(2) * band
+    return Trial(
+        _slots(bits[frame.scored.start : frame.scored.stop], frame.data).ravel(),
+        symbols[:, first : first + count],
+        clean,
+        bank.analyze(noise, start, first, count),
+        band,
+        spare,
+    )
+
+
+class Receiver:
+    """Equalizes and scores trials at one SNR."""
+
+    def __init__(
+        self,
+        bank: Bank,
+        frame: Frame,
+        snr_db: float,
+        interference: Complexes | None,
+        pilots: PilotModel | None,
+    ) -> None:
+        """``interference`` is the covariance outside the band, if there are neighbors."""
+        self._bank, self._frame, self._snr_db, self._pilots = bank, frame, snr_db, pilots
+        noise = 10 ** (-snr_db / 10)
+        self._estimator = Estimator(pilots, noise) if pilots else None
+        self._solver = None
+        if interference is not None:
+            covariance = interference + noise * disturbance.window_noise(bank)
+            if self._estimator:
+                covariance += self._estimator.error_covariance()
+            self._solver = equalizers.band_solver(bank, covariance)
+
+    def measure(self, trial: Trial, order: int, equalizer: str) -> Measurement:
+        frame, scenario = self._frame, self._bank.scenario
+        received: Samples = trial.clean + 10 ** (-self._snr_db / 20) * trial.noise
+        known: Samples = trial.band
+        if self._pilots and self._estimator:
+            slots = self._pilots.slots
+            known = self._estimator.band(received[0, slots] / trial.symbols[0, slots])
+        skipped = frame.scored.start - frame.heard.start
+        scored = slice(skipped, skipped + len(frame.scored))
+        received, symbols, band = received[:, scored], trial.symbols[:, scored], trial.band
+
+        real = scenario.scheme == "oqam"
+        if real and scenario.equalized:
+            received = (received * np.exp(-1j * np.angle(band[..., 0]))).real
+            band = known = np.abs(band)
+        elif real:
+            received, band, known = received.real, band.real, band.real
+        wanted = self._through(band, symbols[0])
+        powers = [
+            float(intensity(_slots(part, frame.measured)).mean())
+            for part in (wanted, received[0] - wanted)
+        ]
+
+        data, gains = frame.data, known[..., 0]
+        if self._solver:
+            received, gains = self._banded(received, known, symbols)
+            equalizer = "zf"
+        gains, probe = _slots(gains, data), _slots(symbols[1], data)
+        estimates = equalizers.equalize(
+            _slots(received[0], data), gains, equalizer, snr_db=self._snr_db
+        )
+        errors = constellations.symbols_to_bits(estimates, order, real=real) != trial.bits
+        missed = _slots(received[1], data) - gains * probe
+        rates = _real_rates(missed, gains * trial.spare) if real else _rates(missed, gains)
+        rate = rates.sum() / frame.measured.sum()
+        return Measurement(powers[0], powers[1], int(errors.sum()), float(rate))
+
+    def _banded(
+        self, received: Samples, band: Samples, symbols: Samples
+    ) -> tuple[Complexes, Reals]:
+        frame = self._frame
+        assert self._solver
+        if self._pilots:
+            received = received - self._through(band, symbols * ~frame.data)
+            band = band * self._neighbors_of(frame.data)
+        estimates, gains = equalizers.solve(
+            self._solver, frame.timing, received, np.stack([band, band])
+        )
+        return estimates, gains[0]
+
+    def _through(self, band: Samples, symbols: Samples) -> Samples:
+        if band.shape[-1] == 1:
+            return band[..., 0] * symbols
+        return np.asarray((band * self._neighbors_of(symbols)).sum(axis=-1))
+
+    def _neighbors_of(self, slots: Samples) -> Samples:
+        """Each slot's 2Q + 1 sources, as a band orders them."""
+        bins, scenario = self._bank.bins, self._bank.scenario
+        grid = np.zeros((*slots.shape[:-1], scenario.subcarriers), slots.dtype)
+        grid[..., bins] = slots
+        reach = np.arange(-scenario.neighbors, scenario.neighbors + 1)
+        return grid.take(bins[:, None] + reach, axis=-1, mode="wrap")
+
+
+def _slots(values: Samples, chosen: NDArray[np.bool_]) -> Samples:
+    return values.reshape(-1, *values.shape[2:]) if chosen.all() else values[chosen]
+
+
+def _rates(errors: Complexes, gains: Samples) -> Reals:
+    """For each slot, a draw whose mean is log₂(1 + SINR).
+
+    With Gaussian symbols, a slot's error is Gaussian once the channel is drawn. So its power over
+    the gain's is exponential with mean 1 / SINR, and the exponential integral of that has the mean
+    ln(1 + SINR). This needs no row of the channel matrix.
+    """
+    with np.errstate(divide="ignore"):
+        relative = np.maximum(intensity(errors), 1e-300) / intensity(gains)
+    return np.asarray(exp1(np.maximum(relative, _LEAST_ERROR)) / math.log(2))
+
+
+def _real_rates(errors: Reals, unrelated: Reals) -> Reals:
+    """The same for real slots: the logarithms of two Gaussians differ, on average, as their sizes."""
+    powers = np.maximum(errors**2, _LEAST_ERROR * unrelated**2 + 1e-300)
+    return np.log2(np.maximum((errors + unrelated) ** 2, 1e-300) / powers)
