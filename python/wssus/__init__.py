@@ -5,7 +5,10 @@ starts without NumPy.
 """
 
 import importlib as _importlib
+import sys as _sys
 import typing as _typing
+
+from ._base import pickling as _pickling
 
 if _typing.TYPE_CHECKING:
     from . import gabor, link, maps, paper, plot, rules
@@ -68,6 +71,8 @@ _HOMES = {
     "_design.sweep": ("Sweep", "sweep"),
 }
 
+_sys.meta_path.append(_pickling.FormerModules())
+
 if not _typing.TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
@@ -75,7 +80,8 @@ if not _typing.TYPE_CHECKING:
             raise AttributeError(f"module 'wssus' has no attribute {name!r}")
         for home, names in _HOMES.items():
             if name in names:
-                globals()[name] = getattr(_importlib.import_module(f".{home}", __name__), name)
+                module = _importlib.import_module(f".{home}", __name__)
+                globals()[name] = _pickling.public(getattr(module, name))
                 return globals()[name]
         return _importlib.import_module(f".{name}", __name__)
 

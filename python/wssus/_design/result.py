@@ -3,11 +3,13 @@
 import os
 from dataclasses import dataclass, field
 
+from .._base.pickling import public
 from .._model.pulses import PulsePair
 from .._model.scenario import Scenario
 from .._model.score import Score
 
 
+@public
 @dataclass(frozen=True)
 class Design:
     """A pulse pair at unit norm, with its ``score`` on ``scenario``.

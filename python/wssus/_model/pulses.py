@@ -7,11 +7,13 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.arrays import Samples, centroid, frozen
+from .._base.pickling import public
 from .scenario import Scenario
 
 _FARTHEST = 2**30  # samples
 
 
+@public
 @dataclass(frozen=True, init=False, eq=False)
 class PulsePair:
     """``tx[0]`` is at sample 0 and ``rx[0]`` at sample ``rx_offset``. Arrays are read-only copies.
