@@ -22,7 +22,7 @@ if _typing.TYPE_CHECKING:
     from ._link.simulation import Simulation, simulate
     from ._model.pulses import PulsePair
     from ._model.scenario import Burst, Scenario
-    from ._model.score import Score, evaluate, gain_bound, leakage_db, mismatch
+    from ._model.score import Score, evaluate, gain_bound, leakage_db, mismatch, subcarrier_sinr_db
 
 __version__ = "0.1.0"
 
@@ -54,6 +54,7 @@ __all__ = [
     "rules",
     "search_lattice",
     "simulate",
+    "subcarrier_sinr_db",
     "sweep",
 ]
 
@@ -67,7 +68,14 @@ _HOMES = {
     "_model.pulses": ("PulsePair",),
     "_design.result": ("Design",),
     "_model.scenario": ("Burst", "Scenario"),
-    "_model.score": ("Score", "evaluate", "gain_bound", "leakage_db", "mismatch"),
+    "_model.score": (
+        "Score",
+        "evaluate",
+        "gain_bound",
+        "leakage_db",
+        "mismatch",
+        "subcarrier_sinr_db",
+    ),
     "_design.sweep": ("Sweep", "sweep"),
 }
 
