@@ -13,6 +13,7 @@ from .task import Outcome, Task, iteration_limit
 _DB_PER_NEPER = 10 / math.log(10)
 _MOST_ITERATIONS = 10_000
 _MEMORY = 5
+_LONG_MEMORY = 30  # for a cost whose curvature spans many decades
 
 
 class Effort(NamedTuple):
@@ -86,20 +87,20 @@ def lower_shares(
         ratios=[form.ratio for form in forms],
         **terms._asdict(),
     )
-    options = _options(PATIENT, _MOST_ITERATIONS, task.progress)
+    options = _options(PATIENT, _MOST_ITERATIONS, task.progress, _LONG_MEMORY)
     tx, rx = same_type(pair.tx, pair.rx)
     tx, _, costs, stop = _core.optimize([], tx, rx, 0, 0, goal, options)
     return _outcome(pair._replace(tx=tx), costs, stop, PATIENT, _MOST_ITERATIONS)
 
 
 def _options(
-    effort: Effort, limit: int, report: Callable[[float], None] | None
+    effort: Effort, limit: int, report: Callable[[float], None] | None, memory: int = _MEMORY
 ) -> _core.LbfgsOptions:
     return _core.LbfgsOptions(
         max_iterations=limit,
         tolerance=effort.tolerance_db / _DB_PER_NEPER,
         patience=effort.patience,
-        memory=_MEMORY,
+        memory=memory,
         progress=None if report is None else lambda cost: report(-_DB_PER_NEPER * cost),
     )
 

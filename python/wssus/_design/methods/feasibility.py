@@ -15,6 +15,10 @@ from .multipliers import Multipliers, settle
 from .region import Region, preconditioner
 from .task import DEEPEST, Limit, NotDefinedError, Outcome, Task
 
+# Added to each share, so that no descent chases rounding. It moves no optimum, and it does not
+# depend on the limit, so the search that named a best possible finds it again.
+_FLOOR = DEEPEST / 10
+
 
 def checked_region(task: Task) -> Region:
     """Takes the limits in turn, so that a refusal names the best that the earlier ones leave."""
@@ -62,6 +66,10 @@ def _gentlest(task: Task, limit: Limit, region: Region) -> Samples:
                 return pulse
             found.append(pulse)
     aim, tx = _LeastShare(task, limit, region), min(found, key=limit.share)
+    both = Region((*region.limits, limit))
+    moved, inside = both.approached(tx, aim.preconditioner(1 / limit.target, 1 / region.targets))
+    if inside:
+        return moved
     # A complex pulse can lean away from the worse side, but it costs a radio more.
     for kind in (float,) if task.problem.keep_real else (float, complex):
         if limit.share(tx) > limit.target:
@@ -77,16 +85,11 @@ class _LeastShare:
     region: Region
 
     @property
-    def floor(self) -> float:
-        """Added to each share. It moves no optimum, and ends a descent that is far inside."""
-        return self.limit.target / 10
-
-    @property
     def enough(self) -> float:
-        return 1 / (self.limit.target / 2 + self.floor)
+        return 1 / (self.limit.target / 2 + _FLOOR)
 
     def merits(self, pair: Pair) -> Reals:
-        return np.array([1 / (form.share(pair.tx) + self.floor) for form in self.limit.forms])
+        return np.array([1 / (form.share(pair.tx) + _FLOOR) for form in self.limit.forms])
 
     def preconditioner(self, merit: float, stiffnesses: Reals) -> _core.ToeplitzInverse | None:
         own = [(form, merit / len(self.limit.forms)) for form in self.limit.forms]
@@ -95,4 +98,4 @@ class _LeastShare:
         return preconditioner([*own, *others], self.limit.length, band)
 
     def descend(self, pair: Pair, terms: Terms) -> Outcome:
-        return lower_shares(self.task, self.limit.forms, self.floor, pair, terms)
+        return lower_shares(self.task, self.limit.forms, _FLOOR, pair, terms)

@@ -45,7 +45,7 @@ class LeakageLimit(Limit):
 
 class AclrLimit(Limit):
     option = "min_aclr_db"
-    remedy = "raise pulse_length or light fewer subcarriers"
+    remedy = "raise pulse_length or the guard band"
     quantity = "has an ACLR of"
 
     def __init__(self, level_db: float, scenario: Scenario, length: int) -> None:

@@ -86,9 +86,12 @@ def settle(
         misses = np.abs(excesses)
         gap = (multipliers.weights * leads).sum() + (multipliers.prices * misses).sum()
         gap += math.log(merits.min() / max(merit, 1e-300))
+        # Near the best possible, the last digit of a limit outweighs any fixed tolerance.
+        scale = 1 + 4 * multipliers.prices.sum()
+        slack = (multipliers.prices * -excesses).max(initial=0)
+        settled = gap < _SETTLED * scale and slack < _SLACK * scale
         # One merit alone may hold the multipliers still while the pulses go on improving.
-        settled = gap < _SETTLED and history[-1] <= history[-2] * (1 + 20 * _SETTLED)
-        settled &= (multipliers.prices * -excesses).max(initial=0) < _SLACK
+        settled &= history[-1] <= history[-2] * (1 + 20 * _SETTLED)
         if settled or history[-1] >= aim.enough:
             converged, reason = True, "the constraints hold and their multipliers have settled"
             break

@@ -44,12 +44,20 @@ class Region:
 
     def enforced(self, tx: Samples, preconditioner: _core.ToeplitzInverse | None) -> Samples:
         """The pulse, moved just far enough to meet the limits."""
-        moved = tx
-        for _ in range(_NEWTON_STEPS):
-            if self.holds(moved):
-                return moved
-            moved = self._newton_step(moved, preconditioner)
+        moved, inside = self.approached(tx, preconditioner)
+        if inside:
+            return moved
         return self._toward_anchor(min(tx, moved, key=lambda each: self.excesses(each).max()))
+
+    def approached(
+        self, tx: Samples, preconditioner: _core.ToeplitzInverse | None
+    ) -> tuple[Samples, bool]:
+        """The pulse after a few of Newton's steps toward the region, and whether it is inside."""
+        for _ in range(_NEWTON_STEPS):
+            if self.holds(tx):
+                return tx, True
+            tx = self._newton_step(tx, preconditioner)
+        return tx, False
 
     def _newton_step(self, tx: Samples, preconditioner: _core.ToeplitzInverse | None) -> Samples:
         """The shortest step to where the linearized amplitudes √share lie just inside."""
