@@ -21,9 +21,16 @@ def diagonal_count(bank: Bank) -> int:
 
 
 def window_noise(bank: Bank) -> Complexes:
-    """Of white noise of unit power, behind the receive window."""
-    profile = periodized(intensity(unit(bank.pulses.rx)), 0, bank.scenario.subcarriers)
-    return np.tile(np.fft.fft(profile)[: diagonal_count(bank)], (len(bank.bins), 1))
+    """Of white noise of unit power behind the receive window, as one row for all subcarriers.
+
+    A taper would overstate the noise where the window is low, which can cost several bits. So the
+    diagonal is raised instead, by as little as keeps the cut matrix from being indefinite.
+    """
+    carriers = bank.scenario.subcarriers
+    profile = periodized(intensity(unit(bank.pulses.rx)), 0, carriers)
+    diagonals = np.fft.fft(profile)[: diagonal_count(bank)]
+    diagonals[0] -= min(np.fft.irfft(diagonals, carriers).min() * carriers, 0)
+    return diagonals
 
 
 def interference(bank: Bank, neighbors: int) -> Complexes:
@@ -61,12 +68,12 @@ def interference(bank: Bank, neighbors: int) -> Complexes:
             leaks = leaks.reshape(*moves.shape, carriers) * np.sqrt(powers[lines])[:, None, None]
             for own in np.flatnonzero(symbols == 0):
                 leaks[:, own, np.arange(-neighbors, neighbors + 1)] = 0
-            spread += lagged_products(leaks.reshape(-1, carriers), count)
+            spread += _lagged_products(leaks.reshape(-1, carriers), count)
     summed = np.fft.ifft(np.fft.fft(spread) * np.fft.fft(bank.lit))
     return summed.T[bank.bins]
 
 
-def lagged_products(rows: Complexes, count: int) -> Complexes:
+def _lagged_products(rows: Complexes, count: int) -> Complexes:
     """Entry [d, m] is Σ row[m + d] conj row[m], around the circle."""
     size, conjugates = rows.shape[1], rows.conj()
     wrapped = np.concatenate([rows, rows[:, :count]], axis=1)
@@ -75,5 +82,15 @@ def lagged_products(rows: Complexes, count: int) -> Complexes:
     )
 
 
-def banded(bank: Bank, covariance: Complexes) -> Complexes:
-    return covariance
+def tapered(bank: Bank, covariance: Complexes) -> Complexes:
+    """Diagonals that are a covariance even without the farther ones.
+
+    Interference is correlated across the whole band, and a plain cut can leave it indefinite. A
+    product with any autocorrelation cannot; that of a sine arch keeps the most of the first lag.
+    """
+    count = covariance.shape[1]
+    if count > bank.scenario.subcarriers // 2:
+        return covariance
+    arch = np.sin(np.pi * np.arange(1, count + 1) / (count + 1))
+    weights = np.correlate(arch, arch, "full")[count - 1 :]
+    return np.asarray(covariance * weights / weights[0])

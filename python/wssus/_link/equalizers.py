@@ -56,8 +56,7 @@ class BandedEqualizer:
                 "link.equalize for one tap"
             )
         noise = 10 ** (-checked_snr(scenario.snr_db if snr_db is None else snr_db) / 10)
-        rest = disturbance.interference(bank, scenario.neighbors)
-        self._solver = band_solver(bank, rest + noise * disturbance.window_noise(bank))
+        self._solver = band_solver(bank, disturbance.interference(bank, scenario.neighbors), noise)
 
     def equalize(
         self,
@@ -92,11 +91,15 @@ class BandedEqualizer:
         return estimates
 
 
-def band_solver(bank: Bank, covariance: Complexes) -> _core.BandedEqualizer:
-    """For a disturbance whose covariance has these diagonals, as in ``disturbance``."""
-    scenario = bank.scenario
+def band_solver(
+    bank: Bank, interference: Complexes, noise: float, errors: Complexes | float = 0.0
+) -> _core.BandedEqualizer:
+    """For the covariances of the interference and of an estimate's errors, and a noise power."""
+    total = (
+        disturbance.tapered(bank, interference) + noise * disturbance.window_noise(bank) + errors
+    )
     return _core.BandedEqualizer(
-        scenario.subcarriers, bank.bins, scenario.neighbors, disturbance.banded(bank, covariance).T
+        bank.scenario.subcarriers, bank.bins, bank.scenario.neighbors, total.T
     )
 
 

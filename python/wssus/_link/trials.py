@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.special import exp1
 
 from .._base.arrays import Complexes, Reals, Samples, intensity
-from . import constellations, disturbance, equalizers
+from . import constellations, equalizers
 from .bank import Bank
 from .estimation import Estimator, PilotModel
 from .frames import Frame
@@ -87,10 +87,8 @@ class Receiver:
         self._estimator = Estimator(pilots, noise) if pilots else None
         self._solver = None
         if interference is not None:
-            covariance = interference + noise * disturbance.window_noise(bank)
-            if self._estimator:
-                covariance += self._estimator.error_covariance()
-            self._solver = equalizers.band_solver(bank, covariance)
+            errors = self._estimator.error_covariance() if self._estimator else 0.0
+            self._solver = equalizers.band_solver(bank, interference, noise, errors)
 
     def measure(self, trial: Trial, order: int, equalizer: str) -> Measurement:
         frame, scenario = self._frame, self._bank.scenario
