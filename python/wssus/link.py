@@ -1,5 +1,6 @@
 """The parts of a link: constellations, modem, channel realizations and equalizers."""
 
+from ._base.pickling import publish as _publish
 from ._link.constellations import bits_to_symbols, symbols_to_bits
 from ._link.equalizers import BandedEqualizer, equalize
 from ._link.modem import demodulate, modulate
@@ -18,3 +19,5 @@ __all__ = [
     "realize",
     "symbols_to_bits",
 ]
+
+_publish(__name__, __all__)

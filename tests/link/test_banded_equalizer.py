@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -70,7 +71,9 @@ ECHOES = Channel.from_paths(*PATHS[:2], 10 * np.log10(PATHS[2]))
 @pytest.mark.parametrize("active", [None, [-6, -5, -4, -2, -1, 1, 2, 3, 4]], ids=["all", "holes"])
 def test_the_equalizer_knows_the_true_covariances(random, active):
     scenario = small(ECHOES, neighbors=2, active=active, delays="nearest", snr_db=20)
-    pulses = PulsePair(raised_cosine(20, 3), raised_cosine(16, 9) * np.exp(0.02j * np.arange(25)), 1)
+    pulses = PulsePair(
+        raised_cosine(20, 3), raised_cosine(16, 9) * np.exp(0.02j * np.arange(25)), 1
+    )
     bank, lit = Bank(scenario, pulses), np.array(active or range(16))
     interference, noise = literal_covariances(scenario, pulses, 3)
     away = np.abs(distances(lit, 16))
@@ -86,6 +89,7 @@ def test_the_equalizer_knows_the_true_covariances(random, active):
     equalizer = link.BandedEqualizer(scenario, pulses)
     biased = equalizer.equalize([received], band, first_symbol=3, unbiased=False)
     assert_allclose(biased[0], weights @ received, atol=1e-9)
+    equalizer = pickle.loads(pickle.dumps(equalizer))
     batch = equalizer.equalize([[received]] * 3, [band] * 3, first_symbol=3)
     assert_allclose(batch[2, 0], weights @ received / (weights @ matrix).diagonal(), atol=1e-9)
 

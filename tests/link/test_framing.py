@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -146,11 +147,13 @@ def test_batches_and_blocks_give_the_samples_of_single_calls(random, name):
         assert not received[..., count:, :].any()
 
 
-def test_a_stream_survives_a_refused_block():
+def test_a_stream_survives_a_refused_block_and_a_pickle():
     pulses, symbols = PulsePair(np.ones(30), np.ones(16)), np.ones((2, 16))
     sender = link.Modulator(small(), pulses)
     head = sender.send(symbols[:1])
     with pytest.raises(ValueError, match="batch dimensions"):
         sender.send(np.ones((2, 1, 16)))
+    assert b"._link" not in pickle.dumps(sender)
+    sender = pickle.loads(pickle.dumps(sender))
     joined = np.r_[head, sender.send(symbols[1:]), sender.flush()]
     assert_allclose(joined, link.modulate(small(), pulses, symbols), atol=1e-14)

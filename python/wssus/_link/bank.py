@@ -1,7 +1,7 @@
 """The filter bank around the core: where each symbol lies, guard subcarriers and OQAM's phases."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -178,6 +178,20 @@ class Bank:
         turns = self.bins * self.pulses.center / self.scenario.subcarriers % 1
         tones = quarter_turns[self.bins % 4] * np.exp(-2j * np.pi * turns)
         return np.outer(quarter_turns[np.arange(first, first + count) % 4], tones)
+
+
+class BankUser:
+    """Pickles its bank as public values, and the rest of its state as it is."""
+
+    _bank: Bank
+
+    def __getstate__(self) -> dict[str, Any]:
+        bank = self._bank
+        framing = "ofdm" if bank.restarts else "continuous"
+        return vars(self) | {"_bank": (bank.scenario, bank.pulses, bank.bins, framing)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _bank=Bank(*state["_bank"]))
 
 
 def checked_signal(signal: ArrayLike) -> Samples:

@@ -1,6 +1,7 @@
 """Equalizers: one tap for each slot, or a band of each symbol's channel matrix."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from .._base.arrays import Complexes, Reals, Samples, intensity
 from .._model.pulses import PulsePair
 from .._model.scenario import Scenario, checked_snr
 from . import disturbance
-from .bank import Bank, Timing
+from .bank import Bank, BankUser, Timing
 
 
 def equalize(
@@ -33,7 +34,7 @@ def equalize(
     return np.asarray(values * taps.conj() / np.where(power > 0, power, 1), complex)
 
 
-class BandedEqualizer:
+class BandedEqualizer(BankUser):
     """The MMSE equalizer for the scenario's ``neighbors``: x = Bᴴ (B Bᴴ + N)⁻¹ y for each symbol.
 
     N is the covariance of the window's colored noise and of all that lies outside the band B. It
@@ -55,8 +56,16 @@ class BandedEqualizer:
                 "the scenario has no neighbors; give scenario.replace(neighbors=1), or use "
                 "link.equalize for one tap"
             )
-        noise = 10 ** (-checked_snr(scenario.snr_db if snr_db is None else snr_db) / 10)
-        self._solver = band_solver(bank, disturbance.interference(bank, scenario.neighbors), noise)
+        self._noise = 10 ** (-checked_snr(scenario.snr_db if snr_db is None else snr_db) / 10)
+        self._interference = disturbance.interference(bank, scenario.neighbors)
+        self._solver = band_solver(bank, self._interference, self._noise)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_solver": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self._solver = band_solver(self._bank, self._interference, self._noise)
 
     def equalize(
         self,

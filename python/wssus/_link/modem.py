@@ -9,6 +9,7 @@ from .._base.arrays import Complexes, intensity, unit
 from .._model.pulses import PulsePair
 from .._model.scenario import Scenario
 from .bank import FARTHEST, Bank, checked_signal
+from .equalizers import equalize as equalize  # where pickles of the first release look for it
 
 _EDGE_SHARE = 0.05  # of a pulse's energy; half the edge of a window holds less
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.arrays import Reals, decibels
+from .._base.pickling import public
 from .._model.allocation import shear_period
 from .._model.pulses import PulsePair, check_fit
 from .._model.scenario import Burst, Scenario, active_bins, checked_snr
@@ -21,6 +22,7 @@ from .estimation import PilotModel
 from .realizations import generator
 
 
+@public
 @dataclass(frozen=True)
 class Simulation:
     """What was measured at one SNR, with (low, high) confidence intervals.

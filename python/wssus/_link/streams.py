@@ -7,11 +7,11 @@ from .._base import checks
 from .._base.arrays import Complexes
 from .._model.pulses import PulsePair
 from .._model.scenario import Scenario
-from .bank import FARTHEST, Bank, checked_signal
+from .bank import FARTHEST, Bank, BankUser, checked_signal
 from .modem import checked_start
 
 
-class Modulator:
+class Modulator(BankUser):
     """``modulate`` in blocks of any size. Joined, the results are those of one call."""
 
     def __init__(
@@ -54,7 +54,7 @@ class Modulator:
         self._tail: Complexes = np.zeros(0, complex)
 
 
-class Demodulator:
+class Demodulator(BankUser):
     """``demodulate`` in blocks of any size. The stream's first sample is at t = ``start``."""
 
     def __init__(
