@@ -101,14 +101,14 @@ void BlockBatch::raise(Index used, double scale, EigenvaluePower& power) {
 }
 
 void BlockBatch::raise_one_by_one(Index used, double scale, EigenvaluePower& power) {
-  Eigen::SelfAdjointEigenSolver<Matrix<Complex>> solver(rows_);
   for (Index lane = 0; lane < used; ++lane) {
     check_interrupt();
     const Matrix<Complex> block = Matrix<Complex>::NullaryExpr(
         rows_, columns_, [&](Index row, Index column) { return get(lane, row, column); });
-    const Matrix<Complex> gram = scale * block.leftCols(frame_) * block.leftCols(frame_).adjoint();
+    const Matrix<Complex> atoms = block.leftCols(frame_);
+    const Matrix<Complex> gram = multiply(atoms, Matrix<Complex>(scale * atoms.adjoint()));
     Matrix<Complex> signal = block.rightCols(columns_ - signal_start_);
-    power.apply(gram, signal, solver);
+    power.apply(gram, signal);
     for (Index row = 0; row < rows_; ++row) {
       for (Index column = signal_start_; column < columns_; ++column) {
         set(lane, row, column, signal(row, column - signal_start_));

@@ -1,7 +1,7 @@
 // F ← (scale · G Gᴴ)^power F for several blocks of one size at once.
 //
 // Zak blocks are many and mostly tiny. One-sided Jacobi rotations have no branches, so they run
-// across the batch in vector registers; larger blocks go to the library's eigen-solver one by one.
+// across the batch in vector registers; larger blocks go to the eigen-solver one by one.
 #pragma once
 
 #include <vector>

@@ -1,10 +1,10 @@
 // The scalar part of raising a positive semidefinite operator to a power, block by block.
 #pragma once
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <limits>
 
+#include "numerics/dense.hpp"
 #include "wssus/gabor.hpp"
 
 namespace wssus {
@@ -26,14 +26,13 @@ class EigenvaluePower {
 
   /// columns ← block^power · columns. Reads the block's lower triangle.
   template <class Scalar>
-  void apply(const Matrix<Scalar>& block, Matrix<Scalar>& columns,
-             Eigen::SelfAdjointEigenSolver<Matrix<Scalar>>& solver) {
-    solver.compute(block);
-    Matrix<Scalar> rotated = solver.eigenvectors().adjoint() * columns;
+  void apply(const Matrix<Scalar>& block, Matrix<Scalar>& columns) {
+    const HermitianEigen<Scalar> eigen(block);
+    Matrix<Scalar> rotated = multiply(Matrix<Scalar>(eigen.vectors.adjoint()), columns);
     for (Index i = 0; i < block.rows(); ++i) {
-      rotated.row(i) *= (*this)(solver.eigenvalues()[i], solver.eigenvalues()[block.rows() - 1]);
+      rotated.row(i) *= (*this)(eigen.values[i], eigen.values[block.rows() - 1]);
     }
-    columns.noalias() = solver.eigenvectors() * rotated;
+    columns = multiply(eigen.vectors, rotated);
   }
 
   template <class Scalar>

@@ -1,9 +1,9 @@
 #include "wssus/lanczos.hpp"
 
-#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <random>
 
+#include "numerics/dense.hpp"
 #include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
 
@@ -50,7 +50,6 @@ Eigenpair<Scalar> top_eigenpair(const Operator<Scalar>& apply, const View<Scalar
   const Index most = std::min<Index>(options.basis_size, start.size());
   Matrix<Scalar> basis(start.size(), most);
   Matrix<double> projected = Matrix<double>::Zero(most, most);  // lower triangle
-  Eigen::SelfAdjointEigenSolver<Matrix<double>> ritz(most);
   Vector<Scalar> next;
   Eigenpair<Scalar> result;
   basis.col(0) = perturbed<Scalar>(start);
@@ -72,28 +71,34 @@ Eigenpair<Scalar> top_eigenpair(const Operator<Scalar>& apply, const View<Scalar
 
     // The small eigenproblem soon costs more than a product, so it is solved now and then.
     const bool exhausted = result.products >= options.max_products;
+    if (size < most) {
+      projected(size, newest) = coupling;
+    }
     if (size <= 8 || size % 4 == 0 || size == most || exhausted ||
         coupling <= options.tolerance * scale) {
-      ritz.compute(projected.topLeftCorner(size, size));
-      scale = std::max(scale, ritz.eigenvalues().cwiseAbs().maxCoeff());
-      result.value = ritz.eigenvalues()[newest];
-      result.residual = std::abs(coupling * ritz.eigenvectors()(newest, newest));
+      const HermitianEigen<double> ritz(projected.topLeftCorner(size, size));
+      scale = std::max({scale, -ritz.values[0], ritz.values[newest]});
+      result.value = ritz.values[newest];
+      result.residual = std::abs(coupling * ritz.vectors(newest, newest));
       result.converged = result.residual <= options.tolerance * scale;
       if (result.converged || exhausted) {
-        result.vector = (basis.leftCols(size) * ritz.eigenvectors().col(newest)).normalized();
+        result.vector.setZero(start.size());
+        for (Index k = 0; k < size; ++k) {
+          result.vector += ritz.vectors(k, newest) * basis.col(k);
+        }
+        result.vector.normalize();
         return result;
       }
-    }
-    if (size == most) {
-      const Index kept = std::max<Index>(1, most / 3);
-      const auto best = ritz.eigenvectors().rightCols(kept);
-      basis.leftCols(kept) = basis * best;
-      projected.setZero();
-      projected.diagonal().head(kept) = ritz.eigenvalues().tail(kept);
-      projected.row(kept).head(kept) = coupling * best.row(newest);
-      size = kept;
-    } else {
-      projected(size, newest) = coupling;
+      if (size == most) {
+        size = std::max<Index>(1, most / 3);
+        const Matrix<double> best = ritz.vectors.rightCols(size);
+        basis.leftCols(size) = multiply(basis, best);
+        projected.setZero();
+        for (Index k = 0; k < size; ++k) {
+          projected(k, k) = ritz.values[most - size + k];
+          projected(size, k) = coupling * best(newest, k);
+        }
+      }
     }
     basis.col(size) = next / coupling;
   }

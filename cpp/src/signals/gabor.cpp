@@ -144,7 +144,6 @@ FramePower<Scalar> tighten_on_stream(const View<Scalar>& window, const Lattice& 
   sum.build(Side::rx, window);
 
   EigenvaluePower raise(-0.5);
-  Eigen::SelfAdjointEigenSolver<Matrix<Scalar>> solver(rows);
   Matrix<Scalar> block(rows, rows);
   Matrix<Scalar> column(rows, 1);
   Vector<Scalar> result(length);
@@ -158,7 +157,7 @@ FramePower<Scalar> tighten_on_stream(const View<Scalar>& window, const Lattice& 
     const auto samples = Eigen::seq(j, length - 1, carriers);
     column.setZero();
     column.middleRows(margin, samples.size()) = window(samples);
-    raise.apply(block, column, solver);
+    raise.apply(block, column);
     result(samples) = column.middleRows(margin, samples.size());
   }
   return raise.with_bounds(std::move(result));

@@ -1,8 +1,8 @@
 #include "solvers/whitener.hpp"
 
-#include <Eigen/Cholesky>
 #include <numeric>
 
+#include "numerics/dense.hpp"
 #include "numerics/fft.hpp"
 #include "numerics/loops.hpp"
 #include "numerics/require.hpp"
@@ -23,10 +23,10 @@ void factorize(Matrix<Scalar>& blocks, double noise) {
     if (size > 32) {
       check_interrupt();
     }
-    Eigen::Ref<Matrix<Scalar>> block = blocks.middleCols(first, size);
-    block.diagonal().array() += shift;
-    const Eigen::LLT<Eigen::Ref<Matrix<Scalar>>> in_place(block);
-    require(in_place.info() == Eigen::Success,
+    for (Index i = 0; i < size; ++i) {
+      blocks(i, first + i) += shift;
+    }
+    require(cholesky_in_place(&blocks(0, first), size),
             "the interference operator is singular to rounding; use a finite SNR");
   }
 }
