@@ -6,8 +6,6 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <chrono>
-
 #include "wssus/interrupt.hpp"
 #include "wssus/types.hpp"
 
@@ -15,24 +13,20 @@ namespace wssus::bindings {
 
 namespace py = pybind11;
 
-/// Releases the GIL for a call, and takes it back now and then to notice Ctrl-C.
+/// Releases the GIL for a call, and takes it back now and then to notice Ctrl-C. Signals reach the
+/// main thread alone; any thread also calls the function in the context variable `stop_check`.
 class Interruptible {
-  using Clock = std::chrono::steady_clock;
+ public:
+  Interruptible();
+  ~Interruptible();
+  Interruptible(const Interruptible&) = delete;
+  Interruptible& operator=(const Interruptible&) = delete;
+  Interruptible(Interruptible&&) = delete;
+  Interruptible& operator=(Interruptible&&) = delete;
 
-  void poll() {
-    if (Clock::now() - polled_ < std::chrono::milliseconds(50)) {
-      return;
-    }
-    polled_ = Clock::now();
-    const py::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() != 0) {
-      throw py::error_already_set();
-    }
-  }
-
-  Clock::time_point polled_ = Clock::now();
-  py::gil_scoped_release release_;
-  InterruptScope scope_{[this] { poll(); }};
+ private:
+  InterruptScope scope_;
+  PyThreadState* thread_ = nullptr;
 };
 
 using Unlocked = py::call_guard<Interruptible>;
@@ -43,6 +37,7 @@ inline py::arg exact(const char* name) {
   return py::arg(name).noconvert();
 }
 
+void register_interrupts(py::module_& module);
 void register_model(py::module_& module);
 void register_design(py::module_& module);
 void register_signals(py::module_& module);

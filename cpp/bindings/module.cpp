@@ -6,6 +6,7 @@ PYBIND11_MODULE(_core, module) {
   module.def("instruction_sets", &wssus::instruction_sets);
   module.def("instruction_set", &wssus::instruction_set);
   module.def("use_instruction_set", &wssus::use_instruction_set, pybind11::arg("name"));
+  wssus::bindings::register_interrupts(module);
   wssus::bindings::register_model(module);
   wssus::bindings::register_design(module);
   wssus::bindings::register_signals(module);
