@@ -89,23 +89,31 @@ void register_model(py::module_& module) {
       .def(py::init<Index, Index, double>(), "step"_a, "subcarriers"_a, "shear"_a);
   py::class_<Burst>(module, "Burst")
       .def(py::init<Index, Index, Indices>(), "first_symbol"_a, "last_symbol"_a, "subcarriers"_a);
+  py::class_<Band>(module, "Band")
+      .def(py::init<Vector<double>, Vector<double>, Index, Index, bool, Indices, Index>(),
+           "delays"_a, "powers"_a, "spacing"_a, "half_width"_a, "coupled"_a, "runs"_a, "tail"_a);
   py::class_<Scattering>(module, "Scattering")
       .def(py::init(&scattering_from), "delays"_a, "dopplers"_a, "powers"_a)
       .def_property_readonly("symmetric", &Scattering::symmetric);
   py::class_<Model>(module, "Model")
       .def(py::init([](const Scattering& scattering, const Lattice& lattice, Index longest,
                        bool cyclic, bool equalized_oqam, double tolerance,
-                       const std::optional<Burst>& burst) {
+                       const std::optional<Burst>& burst, const std::optional<Band>& band,
+                       Index neighbors, std::optional<Index> conditioned_at) {
              const Interruptible unlocked;
-             return Model(scattering, lattice, longest, {cyclic, equalized_oqam, tolerance, burst});
+             return Model(
+                 scattering, lattice, longest,
+                 {cyclic, equalized_oqam, tolerance, burst, band, neighbors, conditioned_at});
            }),
            "scattering"_a, "lattice"_a, "longest"_a, "cyclic"_a, "equalized_oqam"_a, "tolerance"_a,
-           "burst"_a)
+           "burst"_a, "band"_a, "neighbors"_a, "conditioned_at"_a)
       .def_property_readonly("real", &Model::real)
       .def_property_readonly("rank",
                              [](const Model& model) { return model.basis().functions().cols(); });
   module.def("apply_map", &apply_map, "model"_a, "lattice"_a, "side"_a, "pulse"_a, "columns"_a,
              "rx_offset"_a, Unlocked());
+  module.def("powers_by_subcarrier", &powers_by_subcarrier, "model"_a, "tx"_a, "rx"_a,
+             "rx_offset"_a, "center"_a, "subcarriers"_a, Unlocked());
   register_scores<double>(module);
   register_scores<Complex>(module);
 }

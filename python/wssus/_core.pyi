@@ -2,6 +2,7 @@
 
 import enum
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 
 from ._base.arrays import Complexes, Integers, Reals, Samples
 
@@ -20,6 +21,18 @@ class Lattice:
 class Burst:
     def __init__(self, first_symbol: int, last_symbol: int, subcarriers: Integers) -> None: ...
 
+class Band:
+    def __init__(
+        self,
+        delays: Reals,
+        powers: Reals,
+        spacing: int,
+        half_width: int,
+        coupled: bool,
+        runs: Integers,
+        tail: int,
+    ) -> None: ...
+
 class Scattering:
     def __init__(self, delays: Integers, dopplers: Reals, powers: Reals) -> None: ...
     @property
@@ -35,6 +48,9 @@ class Model:
         equalized_oqam: bool,
         tolerance: float,
         burst: Burst | None,
+        band: Band | None,
+        neighbors: int,
+        conditioned_at: int | None,
     ) -> None: ...
     @property
     def real(self) -> bool: ...
@@ -51,13 +67,20 @@ class LbfgsOptions:
         progress: Callable[[float], None] | None,
     ) -> None: ...
 
-class LeakagePenalty:
+class Piece:
+    def __init__(self, start: int, length: int, unwanted: Reals, wanted: Reals) -> None: ...
+
+class PowerRatio:
+    def __init__(self, pieces: Sequence[Piece]) -> None: ...
+
+class RatioPenalty:
     def __init__(
-        self, half_width: float, limit: float, multiplier: float, penalty: float
+        self, ratio: PowerRatio, limit: float, multiplier: float, penalty: float
     ) -> None: ...
 
-class TxScaling:
-    def __init__(self, directions: Reals, scales: Reals, rest: float) -> None: ...
+class ToeplitzInverse:
+    def __init__(self, column: Reals, length: int) -> None: ...
+    def apply(self, x: Reals) -> Reals: ...
 
 class Goal:
     def __init__(
@@ -69,22 +92,50 @@ class Goal:
         real_pulses: bool,
         weights: Sequence[float],
         sharpness: float,
-        leakage: LeakagePenalty | None,
-        scaling: TxScaling | None,
+        limits: Sequence[RatioPenalty],
+        ratios: Sequence[PowerRatio],
+        preconditioner: ToeplitzInverse | None,
+    ) -> None: ...
+
+class Schedule:
+    def __init__(
+        self, subcarriers: int, starts: Integers, origins: Integers, shifts: Reals
     ) -> None: ...
 
 class Fading:
-    def __init__(self, delays: Integers, dopplers: Reals, amplitudes: Complexes) -> None: ...
-    def apply(self, signal: Samples, first: int, count: int) -> Complexes: ...
-    def tap_responses(
-        self, tx: Samples, rx: Samples, rx_offset: int, step: int, symbols: int, cyclic: bool
+    def __init__(
+        self, delays: Reals | Integers, dopplers: Reals, amplitudes: Complexes
+    ) -> None: ...
+    def apply_each(self, signals: Samples, first: int, count: int, period: int) -> Complexes: ...
+    def diagonals(
+        self,
+        tx: Samples,
+        rx: Samples,
+        rx_offset: int,
+        schedule: Schedule,
+        neighbors: int,
+        cyclic: bool,
     ) -> Complexes: ...
 
+class BandedEqualizer:
+    def __init__(
+        self, subcarriers: int, bins: Integers, neighbors: int, noise: Complexes
+    ) -> None: ...
+    def solve(
+        self, received: Samples, bands: Samples, lags: Integers
+    ) -> tuple[Complexes, Reals]: ...
+
+stop_check: ContextVar[Callable[[], None]]
+
+def power_ratio(ratio: PowerRatio, pulse: Samples, derive: bool) -> tuple[float, Samples]: ...
 def instruction_sets() -> list[str]: ...
 def instruction_set() -> str: ...
 def use_instruction_set(name: str) -> None: ...
 def powers_by_offset(
     model: Model, tx: Samples, rx: Samples, offsets: Integers, center: float
+) -> Reals: ...
+def powers_by_subcarrier(
+    model: Model, tx: Samples, rx: Samples, rx_offset: int, center: float, subcarriers: Integers
 ) -> Reals: ...
 def power_gradients(
     model: Model, tx: Samples, rx: Samples, rx_offset: int, center: float
@@ -118,13 +169,9 @@ def tighten_on_stream(window: Samples, lattice: Lattice) -> tuple[Samples, float
 def cross_ambiguity(
     tx: Samples, rx: Samples, rx_offset: int, delays: Integers, dopplers: Reals, cyclic: bool
 ) -> Complexes: ...
-def modulate(symbols: Samples, pulse: Samples, lattice: Lattice, cyclic: bool) -> Complexes: ...
-def demodulate(
-    signal: Samples,
-    start: int,
-    pulse: Samples,
-    offset: int,
-    lattice: Lattice,
-    count: int,
-    cyclic: bool,
+def modulate_at(
+    symbols: Samples, pulse: Samples, schedule: Schedule, length: int, cyclic: bool
+) -> Complexes: ...
+def demodulate_at(
+    signal: Samples, pulse: Samples, schedule: Schedule, cyclic: bool
 ) -> Complexes: ...

@@ -9,7 +9,9 @@ A map takes a state on the tx window to an operator on the rx window, and its ad
 Both windows have ``pulse_length`` samples, and the rx window starts at ``rx_offset``.
 """
 
+import functools
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,7 +22,7 @@ from ._base.arrays import Complexes, Samples, intensity
 from ._channel.cluster import Cluster
 from ._model.problem import Problem
 from ._model.sampling import SampledChannel
-from ._model.scenario import Scenario
+from ._model.scenario import Scenario, require_paper_model
 
 __all__ = ["Map"]
 
@@ -37,9 +39,17 @@ class Map:
         self._side = _core.Side.tx if checks.flag("adjoint", adjoint) else _core.Side.rx
         self._rx_offset = checks.whole("rx_offset", rx_offset, -(2**30), 2**30)
         self._problem = Problem.of(checks.instance("scenario", scenario, Scenario))
+        require_paper_model(scenario, "the maps are")
         if self._name == "B":
             ideal = SampledChannel((Cluster(np.zeros(1), np.zeros(1), np.ones(1)),))
             self._problem = replace(self._problem, channels=(ideal,))
+        self._arguments = scenario, name, adjoint, rx_offset
+
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        if not hasattr(self, "_arguments"):  # from a pickle of the first release
+            return super().__reduce__()
+        scenario, name, adjoint, rx_offset = self._arguments
+        return functools.partial(Map, adjoint=adjoint, rx_offset=rx_offset), (scenario, name)
 
     def apply(self, pulse: ArrayLike, vectors: ArrayLike) -> Complexes:
         """Map(pulse pulse*) · vectors, without forming a matrix. ``vectors`` is (L,) or (L, k)."""

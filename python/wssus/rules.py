@@ -11,7 +11,7 @@ from ._base.arrays import Reals, decibels, same_type, unit, window
 from ._model.problem import Problem
 from ._model.pulses import PulsePair, check_fit
 from ._model.scaling import aspect_ratio, best_subcarriers, matched_lattice
-from ._model.scenario import Scenario, noise_power
+from ._model.scenario import Scenario, noise_power, require_paper_model
 from ._model.score import normalized, score
 
 __all__ = [
@@ -64,6 +64,7 @@ def sinr_bounds(scenario: Scenario, pulses: PulsePair) -> tuple[float, float]:
     They meet for a tight frame. For OQAM they bound the paper's score, not the equalized one.
     """
     check_fit(scenario, pulses)
+    require_paper_model(scenario, "the frame bounds are")
     pair = normalized(pulses)
     gain = score(Problem.of(scenario, len(pair.tx), len(pair.rx)), pair).gain
     if scenario.cyclic:

@@ -1,6 +1,7 @@
 // Mean wanted and interfering power of one slot, and their gradients.
 #pragma once
 
+#include <any>
 #include <optional>
 
 #include "wssus/burst_sum.hpp"
@@ -33,11 +34,19 @@ class Link {
   Powers evaluate(const View<Scalar>& tx, const View<Scalar>& rx,
                   PowerGradients<Scalar>* gradients = nullptr);
 
+  /// Says that one pulse will not change, so that its derivatives may be left out.
+  void hold(Side side) { held_ = side; }
+
  private:
+  Powers on_lattice(const View<Scalar>& tx, const View<Scalar>& rx,
+                    PowerGradients<Scalar>* gradients);
   void equalize(const View<Scalar>& tx, const View<Scalar>& rx, Powers& powers,
                 PowerGradients<Scalar>* gradients);
 
+  const Model* model_;
   Windows windows_;
+  std::optional<Side> held_;
+  std::any band_;  // a real band's work space, whose type is private
   ChannelMap<Scalar> channel_;
   std::optional<LatticeSum<Scalar>> lattice_;
   std::optional<BurstSum<Scalar>> burst_;
@@ -55,5 +64,10 @@ class Link {
 template <class Scalar>
 Matrix<double> powers_by_offset(const Model& model, const View<Scalar>& tx, const View<Scalar>& rx,
                                 const Indices& offsets, double center = 0);
+
+/// subcarriers × 2: the same for single lit subcarriers of a band that holds every lag.
+Matrix<double> powers_by_subcarrier(const Model& model, const View<Complex>& tx,
+                                    const View<Complex>& rx, Index rx_offset, double center,
+                                    const Indices& subcarriers);
 
 }  // namespace wssus

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "wssus/band.hpp"
 #include "wssus/doppler_basis.hpp"
 #include "wssus/geometry.hpp"
 
@@ -18,6 +19,12 @@ struct ModelOptions {
   double tolerance = 1e-15;
   /// The slots that interfere; by default the whole lattice.
   std::optional<Burst> burst;
+  /// Guards and exact delays; by default every subcarrier is lit and delays are whole.
+  std::optional<Band> band = std::nullopt;
+  /// The gain includes what comes from so many subcarriers on each side.
+  Index neighbors = 0;
+  /// Divides the gain by the noise enhancement of a banded equalizer, for a path at this delay.
+  std::optional<Index> conditioned_at = std::nullopt;
 };
 
 class Model {
@@ -33,8 +40,18 @@ class Model {
   /// R_τ(k · subcarriers): the only lags that survive the sum over subcarriers.
   [[nodiscard]] const Correlations& walnut_correlations() const { return walnut_correlations_; }
 
-  /// Whether real pulses have real gradients, so that real arithmetic is exact.
-  [[nodiscard]] bool real() const { return scattering_.symmetric() && lattice_.symmetric(); }
+  /// Whether real arithmetic is exact for real pulses. On a band it gives the gradients' real
+  /// parts; elsewhere they have no others.
+  [[nodiscard]] bool real() const;
+
+  /// Both throw unless the options have a band.
+  [[nodiscard]] const Band& band() const;
+  [[nodiscard]] const BandPlan& band_plan() const;
+
+  /// Off a band, the basis is that of the scattering function repeated on each wanted subcarrier.
+  [[nodiscard]] double wanted_subcarriers() const {
+    return static_cast<double>(2 * options_.neighbors + 1);
+  }
 
   /// Returns `windows`, or throws if they do not fit this model.
   [[nodiscard]] Windows checked(const Windows& windows) const;
@@ -46,6 +63,7 @@ class Model {
   ModelOptions options_;
   DopplerBasis basis_;
   Correlations walnut_correlations_;
+  std::optional<BandPlan> band_plan_;
 };
 
 }  // namespace wssus

@@ -15,6 +15,9 @@ class OqamSum {
   /// `model` must outlive this object. `center` is a whole or half sample.
   OqamSum(const Model& model, double center);
 
+  /// Weights for the subcarriers, in FFT order from the scored one.
+  void weigh_subcarriers(const Vector<double>& weights) { mask_ = weights; }
+
   /// h covers the tx axis from `h_start`. Unless null, `by_h` and `by_tx` receive the derivatives
   /// by conj(h) and, at fixed h, by conj(tx).
   double evaluate(const Vector<Scalar>& h, Index h_start, const View<Scalar>& tx,
@@ -28,7 +31,7 @@ class OqamSum {
   Index period_;  // a multiple of M, long enough for vector loops
   Vector<Scalar> folded_;
   Vector<Scalar> partner_;
-  Vector<double> mask_;  // of a burst's subcarriers; empty for all
+  Vector<double> mask_;  // of the subcarriers; empty where all count
 };
 
 }  // namespace wssus

@@ -1,5 +1,7 @@
 #include "wssus/channel_map.hpp"
 
+#include "numerics/require.hpp"
+
 namespace wssus {
 namespace {
 
@@ -27,11 +29,13 @@ ChannelMap<Scalar>::ChannelMap(const Model& model, const Windows& windows)
 template <class Scalar>
 double ChannelMap<Scalar>::weigh(const Vector<Scalar>& reach, const View<Scalar>& rx,
                                  Matrix<Scalar>& weights) {
+  require(!model_->options().band, "the paper's maps need whole delays and no guards");
   correlator_.analyze(reach, rx, coefficients_);
   weights.resize(coefficients_.rows(), coefficients_.cols());
   double gain = 0;
   for (Index i = 0; i < weights.cols(); ++i) {
     model_->basis().template couple<Scalar>(taps_[i], coefficients_.col(i), weights.col(i));
+    weights.col(i) *= model_->wanted_subcarriers();
     gain += std::real(coefficients_.col(i).dot(weights.col(i)));
   }
   return gain;

@@ -1,5 +1,7 @@
 #include "wssus/link.hpp"
 
+#include "model/band_link.hpp"
+#include "model/conditioning.hpp"
 #include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
 
@@ -58,15 +60,28 @@ Vector<double> gains_by_offset(const Model& model, const View<Scalar>& tx, const
       }
     }
   }
-  return gains;
+  return model.wanted_subcarriers() * gains;
+}
+
+template <class Scalar>
+double enhancement(const Model& model, const View<Scalar>& tx, const View<Scalar>& rx,
+                   Index rx_offset, Pair<Scalar>* by_log) {
+  const std::optional<Index>& delay = model.options().conditioned_at;
+  return delay ? noise_enhancement<Scalar>(tx, rx, *delay - rx_offset, model.lattice().subcarriers,
+                                           by_log)
+               : 1;
 }
 
 }  // namespace
 
 template <class Scalar>
 Link<Scalar>::Link(const Model& model, const Windows& windows, double center)
-    : windows_(windows), channel_(model, windows) {
+    : model_(&model), windows_(windows), channel_(model, windows) {
   require(is_complex<Scalar> || model.real(), "this model needs complex arithmetic");
+  if (model.options().band) {
+    band_.emplace<BandLink<Scalar>>(model, windows, center);
+    return;
+  }
   if (const auto& burst = model.options().burst) {
     burst_.emplace(model, *burst, windows);
   } else {
@@ -83,6 +98,24 @@ Powers Link<Scalar>::evaluate(const View<Scalar>& tx, const View<Scalar>& rx,
   require(tx.size() == windows_.tx_length && rx.size() == windows_.rx_length,
           "the pulses' lengths differ from the link's windows");
   check_interrupt();
+  auto* const band = std::any_cast<BandLink<Scalar>>(&band_);
+  Powers powers =
+      band != nullptr ? band->evaluate(tx, rx, gradients, held_) : on_lattice(tx, rx, gradients);
+  if (model_->options().conditioned_at) {
+    const double factor = enhancement<Scalar>(*model_, tx, rx, windows_.rx_offset,
+                                              gradients != nullptr ? &total_ : nullptr);
+    powers.gain /= factor;
+    if (gradients != nullptr) {
+      gradients->gain.tx = gradients->gain.tx / factor - powers.gain * total_.tx;
+      gradients->gain.rx = gradients->gain.rx / factor - powers.gain * total_.rx;
+    }
+  }
+  return powers;
+}
+
+template <class Scalar>
+Powers Link<Scalar>::on_lattice(const View<Scalar>& tx, const View<Scalar>& rx,
+                                PowerGradients<Scalar>* gradients) {
   DelayCorrelator<Scalar>& correlator = channel_.correlator();
   correlator.spread(tx, reach_);
   Powers powers;
@@ -163,9 +196,17 @@ Matrix<double> powers_by_offset(const Model& model, const View<Scalar>& tx, cons
     return powers;
   }
   require(is_complex<Scalar> || model.real(), "this model needs complex arithmetic");
-  LatticeSum<Scalar> lattice(model, {tx.size(), rx.size(), 0});
-  powers.col(0) = gains_by_offset<Scalar>(model, tx, rx, offsets);
-  powers.col(1) = lattice.totals(tx, rx, offsets) - powers.col(0);
+  if (model.options().band) {
+    powers = band_powers_by_offset<Scalar>(model, tx, rx, offsets);
+  } else {
+    LatticeSum<Scalar> lattice(model, {tx.size(), rx.size(), 0});
+    powers.col(0) = gains_by_offset<Scalar>(model, tx, rx, offsets);
+    powers.col(1) = lattice.totals(tx, rx, offsets) - powers.col(0);
+  }
+  for (Index o = 0; o < offsets.size(); ++o) {
+    check_interrupt();
+    powers(o, 0) /= enhancement<Scalar>(model, tx, rx, offsets[o], nullptr);
+  }
   return powers;
 }
 

@@ -1,8 +1,145 @@
-"""The lit subcarriers of a real band."""
+"""The lit subcarriers of a real band, and the tapers that make their sums short.
 
+With guards, the subcarriers' comb D(δ) = Σ exp(i 2π m δ / M) has no zeros, and an exact score
+needs every lag. Cut to ±w about each peak, it is the comb of powers that taper at the band's
+edges. The score of that link is exact too, so its interference errs only in proportion.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.arrays import Integers, Reals
 
 _LONGEST_SHEAR_PERIOD = 16  # symbols; the score's cost grows with it
+
+# Work is lags × the lattice's period, and each unit takes some 100 ns.
+_REPORTED_WORK = 1_200_000  # up to here a reported score takes every lag
+_SEARCH_WORK = 60_000  # and up to here a search does
+_ODD_SEARCH_WORK = 1_200_000  # or up to here, if no taper resembles the allocation
+_SEARCH_WIDTHS = (12, 16, 24, 32, 48, 64)
+
+
+class Taper(NamedTuple):
+    """The powers of the subcarriers in FFT order, and the lags that their comb leaves."""
+
+    powers: Reals
+    spacing: int
+    half_width: int
+    faithful: bool = True  # whether pulses that are good for it are good for the allocation
+
+    def lag_count(self, length: int) -> int:
+        return math.ceil(length * min((2 * self.half_width + 1) / self.spacing, 1))
+
+    @property
+    def coupled(self) -> bool:
+        """Whether power lies at half the sample rate, where a delay's response jumps."""
+        return bool(np.abs(self.powers[_near_half_rate(len(self.powers), 2)]).max() > 0.02)
+
+    def oqam_runs(self, length: int, rough: bool) -> tuple[Integers, int]:
+        """The first and the end of each run of subcarriers that see the channel alike, and the
+        samples of the sinc's tails that count. Both follow the distance from half the rate."""
+        count = len(self.powers)
+        growth = 2 if rough else 0 if count <= 64 else 1 / 8
+        edges = [0]
+        while edges[-1] < count // 2:
+            edges.append(min(edges[-1] + max(int(growth * edges[-1]), 1), count // 2))
+        bounds = np.unique(np.r_[edges, count - np.array(edges)])
+        weights = np.add.reduceat(np.fft.fftshift(self.powers) ** 2, bounds[:-1])
+        runs = np.stack([bounds[:-1], bounds[1:]], axis=1)[weights > 1e-11 * weights.sum()]
+        return runs.ravel() - count // 2, length * (8 if self.coupled and not rough else 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    subcarriers: int
+    bins: Integers  # from 0 to M − 1
+
+    @functools.cached_property
+    def signed(self) -> Integers:
+        """Counted from the carrier, in rising order."""
+        half = self.subcarriers // 2
+        return np.sort((self.bins + half) % self.subcarriers - half)
+
+    @property
+    def is_centered(self) -> bool:
+        """To within a subcarrier, or a hundredth of the band."""
+        return abs(float(self.signed.mean())) <= max(1, self.subcarriers / 100)
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether a lit subcarrier has most of the neighbors that it has on the idealized band."""
+        return len(self.bins) >= 48 and 2 * len(self.bins) > self.subcarriers
+
+    @functools.cached_property
+    def exact(self) -> Taper:
+        lit = np.zeros(self.subcarriers)
+        lit[self.bins] = 1
+        return Taper(lit, self._spacing, self._spacing)
+
+    def reported(self, length: int, period: int) -> Taper:
+        """Within 0.01 dB of the exact score, for pulses of ``length`` taps."""
+        if self._fills_its_grid:
+            return self.exact._replace(half_width=0)
+        width = 64
+        while length * period > _REPORTED_WORK and 8 * width <= self._spacing:
+            # A flat top leaves the comb as it is near its peaks.
+            taper = self._tapered(width, lambda x: np.sin(np.pi * np.minimum(1 - x, 0.5)) ** 2)
+            if (
+                self._missing(taper) <= 0.002
+                and self._spill(taper, self.subcarriers // width) < 1e-3
+            ):
+                return taper
+            width *= 2
+        return self.exact
+
+    def searched(self, length: int, period: int) -> Taper:
+        """Cheap, with nearly the same optimum."""
+        if self._fills_its_grid:
+            return self.exact._replace(half_width=0)
+        if length * period <= _SEARCH_WORK:
+            return self.exact
+        for width in _SEARCH_WIDTHS:
+            taper = self._tapered(width, _bohman)
+            resembles = self._missing(taper) <= 0.25
+            if resembles and self._spill(taper, 1) <= _SPILL:
+                break
+        if 4 * width > self._spacing or (not resembles and length * period <= _ODD_SEARCH_WORK):
+            return self.exact
+        return taper._replace(faithful=resembles)
+
+    @functools.cached_property
+    def _spacing(self) -> int:
+        """Of the comb's peaks: M, or a part of it if only every so many subcarriers are lit."""
+        if len(self.bins) < 16:
+            return self.subcarriers
+        return self.subcarriers // math.gcd(self.subcarriers, *np.diff(self.signed).tolist())
+
+    @property
+    def _fills_its_grid(self) -> bool:
+        return len(self.bins) == self._spacing
+
+    def _tapered(self, width: int, window: Callable[[Reals], Reals]) -> Taper:
+        lags = np.arange(self.subcarriers) % self._spacing
+        distance = np.minimum(np.minimum(lags, self._spacing - lags) / (width + 1), 1)
+        comb = np.fft.ifft(self.exact.powers) * np.where(distance < 1, window(distance), 0)
+        return Taper(np.fft.fft(comb).real, self._spacing, width)
+
+    def _missing(self, taper: Taper) -> float:
+        return 1 - float((taper.powers**2).sum()) / len(self.bins)
+
+    def _spill(self, taper: Taper, reach: int) -> float:
+        """The error near half the sample rate, where a subcarrier suffers a thousand times more."""
+        near = _near_half_rate(self.subcarriers, reach * self.subcarriers // self._spacing)
+        return float(np.abs(taper.powers - self.exact.powers)[near].max())
+
+
+_SPILL = 0.02
 
 
 def shear_period(shear: float) -> int:
@@ -14,3 +151,12 @@ def shear_period(shear: float) -> int:
             f"within {_LONGEST_SHEAR_PERIOD} symbols; use a fraction such as {nearest}"
         )
     return nearest.denominator
+
+
+def _bohman(distance: Reals) -> Reals:
+    """Its transform is not negative, so no power is either, and a search finds no false gain."""
+    return np.asarray((1 - distance) * np.cos(np.pi * distance) + np.sin(np.pi * distance) / np.pi)
+
+
+def _near_half_rate(count: int, reach: int) -> Integers:
+    return (count // 2 + np.arange(-reach, reach + 1)) % count

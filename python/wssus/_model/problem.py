@@ -9,11 +9,13 @@ import numpy as np
 
 from .. import _core
 from .._base.arrays import Integers, Reals, Samples, same_type
+from .allocation import Allocation, Taper, shear_period
 from .sampling import SampledChannel
-from .scenario import Burst, Scenario, noise_power, sampled_channel
+from .scenario import Burst, Scenario, active_bins, is_real_band, noise_power, sampled_channel
 
 ROUNDING = 1e-14  # of the gain: an interference below this share cannot be told from zero
 _MAX_WORK = 2**33  # products in one lattice sum, which is some seconds
+_MAX_BAND_WORK = 2**29  # lags × the lattice's period, which is a minute or two
 
 
 class Pair(NamedTuple):
@@ -41,6 +43,9 @@ class Problem:
     cyclic: bool
     burst: Burst | None
     keep_real: bool = False
+    band: Allocation | None = None  # None on the paper's idealized band
+    neighbors: int = 0
+    guarded: bool = False  # whether searches pay for a banded equalizer's noise enhancement
 
     @classmethod
     def of(
@@ -59,10 +64,28 @@ class Problem:
             equalized=oqam and scenario.equalized,
             cyclic=scenario.cyclic,
             burst=scenario.burst,
+            band=Allocation(scenario.subcarriers, active_bins(scenario))
+            if is_real_band(scenario)
+            else None,
+            neighbors=scenario.neighbors,
         )
 
     def unequalized(self) -> "Problem":
         return replace(self, equalized=False) if self.equalized else self
+
+    def idealized(self) -> "Problem":
+        """A stand-in of the same sizes with every subcarrier lit, and about 100 times cheaper."""
+        return self if self.band is None else self._idealized
+
+    def check_size(self) -> None:
+        if self.tx_length * self.rx_length > _MAX_WORK * self.subcarriers:
+            raise ValueError(
+                f"pulses of {self.longest} taps on {self.subcarriers} subcarriers are too long; "
+                f"keep taps² / subcarriers within 2^33, which is "
+                f"{math.isqrt(_MAX_WORK * self.subcarriers)} taps"
+            )
+        if self.band:
+            self._check_band_size(self.band.reported(self.longest, self._period))
 
     @property
     def longest(self) -> int:
@@ -93,24 +116,40 @@ class Problem:
 
     @functools.cached_property
     def models(self) -> list[_core.Model]:
-        """Exact to rounding: every reported figure comes from these."""
-        return self._build(1e-15)
+        """Every reported figure comes from these. Off a large band they are exact to rounding."""
+        return self._build(1e-15, self._reported_taper)
 
     @functools.cached_property
     def search_models(self) -> list[_core.Model]:
-        """Of lower Doppler rank. They err by under 1e-5 of the noise, or 0.00005 dB."""
-        return self._build(min(1e-5 * self.noise, 1e-7)) if self.noise > 1e-9 else self.models
+        """Of lower Doppler rank, which errs by under 1e-5 of the noise, or 0.00005 dB. A large
+        band's edges are tapered."""
+        if self.noise <= 1e-9 and not (self.band or self.guarded):
+            return self.models
+        tolerance = min(1e-5 * self.noise, 1e-7) if self.noise > 1e-9 else 1e-15
+        return self._build(tolerance, self.search_taper, self.guarded, rough=True)
+
+    @functools.cached_property
+    def search_taper(self) -> Taper | None:
+        return self.band and self.band.searched(self.longest, self._period)
+
+    def subcarrier_model(self) -> _core.Model:
+        """With every lag, which single subcarriers of a band need."""
+        return self._build(1e-15, self.band and self.band.exact)[0]
 
     @property
     def real_arithmetic(self) -> bool:
         """Whether real pulses can be scored without complex numbers."""
-        return 2 * self.shear % 1 == 0 and all(s.symmetric for s in self.scatterings)
+        if self.band:
+            return self.search_models[0].real and self._even_spectra
+        return 2 * self.shear % 1 == 0 and self._even_spectra
 
     @property
     def real_pulses(self) -> bool:
         """Whether designs start real: by demand, for OQAM, or by symmetry in frequency."""
         if self.oqam or self.keep_real:
             return True
+        if self.band:
+            return self.idealized().real_pulses
         if self.burst is None:
             return self.real_arithmetic
         around = self._burst_subcarriers(self.burst)
@@ -119,21 +158,33 @@ class Problem:
     def powers(self, model: _core.Model, pair: Pair, offsets: Integers) -> tuple[Reals, Reals]:
         """Gain and interference at each rx offset."""
         tx, rx = same_type(pair.tx, pair.rx, real=model.real)
-        gain, interference = _core.powers_by_offset(model, tx, rx, offsets, pair.center).T
-        return np.minimum(np.abs(gain), 1), np.where(
-            interference > ROUNDING * gain, interference, 0
+        # A design scores its result several times, and on a band each time takes long.
+        key = self.band and (id(model), tx.tobytes(), rx.tobytes(), offsets.tobytes(), pair.center)
+        found = self._scored.get(key)
+        if found is None:
+            found = _core.powers_by_offset(model, tx, rx, offsets, pair.center)
+            if key:
+                self._scored[key] = found
+        return self.cleaned(found)
+
+    def cleaned(self, powers: Reals) -> tuple[Reals, Reals]:
+        """The core's two columns, without what is only rounding."""
+        gain, interference = powers.T
+        return (
+            np.minimum(np.abs(gain), 2 * self.neighbors + 1),
+            np.where(interference > ROUNDING * gain, interference, 0),
         )
 
     def sinrs(self, pair: Pair, offsets: Integers, *, exact: bool = True) -> Reals:
         """Linear, of shape (channels, offsets). Finite even without noise, for comparisons."""
         rows = []
-        for model in self.models if exact else self.search_models:
+        for model in self._judging_models if exact else self.search_models:
             gain, interference = self.powers(model, pair, offsets)
             rows.append(gain / (interference + max(self.noise, ROUNDING)))
         return np.array(rows)
 
-    def sinr(self, pair: Pair) -> float:
-        return float(self.sinrs(pair, np.array([pair.rx_offset])).min())
+    def sinr(self, pair: Pair, *, exact: bool = True) -> float:
+        return float(self.sinrs(pair, np.array([pair.rx_offset]), exact=exact).min())
 
     def matched_width(self) -> float:
         """The w of the Gaussian exp(−π t² / w) that matches the channel, or else the lattice."""
@@ -143,19 +194,74 @@ class Problem:
     def _burst_subcarriers(self, burst: Burst) -> Integers:
         return (np.array(burst.active, np.int64) - burst.slot[1]) % self.subcarriers
 
-    def _build(self, tolerance: float) -> list[_core.Model]:
-        if self.tx_length * self.rx_length > _MAX_WORK * self.subcarriers:
+    @functools.cached_property
+    def _idealized(self) -> "Problem":
+        return replace(self, band=None, channels=tuple(c.coarser(1) for c in self.channels))
+
+    @functools.cached_property
+    def _scored(self) -> dict[object, Reals]:
+        return {}
+
+    @functools.cached_property
+    def _judging_models(self) -> list[_core.Model]:
+        return self._build(1e-15, self._reported_taper, True) if self.guarded else self.models
+
+    @functools.cached_property
+    def _reported_taper(self) -> Taper | None:
+        return self.band and self.band.reported(self.longest, self._period)
+
+    @functools.cached_property
+    def _fractional_scatterings(self) -> list[tuple[_core.Scattering, Reals]]:
+        return [channel.fractional_scattering(self.longest) for channel in self.channels]
+
+    @property
+    def _even_spectra(self) -> bool:
+        if self.band:
+            return all(scattering.symmetric for scattering, _ in self._fractional_scatterings)
+        return all(scattering.symmetric for scattering in self.scatterings)
+
+    @property
+    def _period(self) -> int:
+        return self.step * shear_period(self.shear)
+
+    def _check_band_size(self, taper: Taper) -> None:
+        if taper.lag_count(self.longest) * self._period > _MAX_BAND_WORK:
             raise ValueError(
-                f"pulses of {self.longest} taps on {self.subcarriers} subcarriers are too long; "
-                f"keep taps² / subcarriers within 2^33, which is "
-                f"{math.isqrt(_MAX_WORK * self.subcarriers)} taps"
+                f"this band needs {taper.lag_count(self.longest)} lags on a lattice that repeats "
+                f"after {self._period} samples, over the limit of 2^29 for their product; use "
+                "shorter pulses, or fewer subcarriers at a lower sample rate"
             )
+
+    def _build(
+        self, tolerance: float, taper: Taper | None, guarded: bool = False, *, rough: bool = False
+    ) -> list[_core.Model]:
+        self.check_size()
         slots = None
         if burst := self.burst:
             first = -burst.slot[0]
             slots = _core.Burst(first, first + burst.symbols - 1, self._burst_subcarriers(burst))
         lattice = _core.Lattice(self.step, self.subcarriers, self.shear)
+
+        def model(scattering: _core.Scattering, band: _core.Band | None) -> _core.Model:
+            return _core.Model(
+                scattering,
+                lattice,
+                self.longest,
+                self.cyclic,
+                self.equalized,
+                tolerance,
+                slots,
+                band,
+                self.neighbors,
+                round(self.mean_delay) if guarded else None,
+            )
+
+        if taper is None:
+            return [model(scattering, None) for scattering in self.scatterings]
+        self._check_band_size(taper)
+        shape = taper.powers, taper.spacing, taper.half_width, taper.coupled
+        runs, tail = taper.oqam_runs(self.longest, rough)
         return [
-            _core.Model(s, lattice, self.longest, self.cyclic, self.equalized, tolerance, slots)
-            for s in self.scatterings
+            model(scattering, _core.Band(delays, *shape, runs, tail))
+            for scattering, delays in self._fractional_scatterings
         ]

@@ -42,29 +42,20 @@ class SampledChannel:
 
     def scattering(self, lag: int) -> _core.Scattering:
         """Weighted points whose time correlation is exact up to ``lag`` samples."""
-        expanded = []
-        for cluster in self.clusters:
-            for spectrum in cluster.spectra:
-                if spectrum.node_count(lag) > _MAX_LINES:
-                    raise ValueError(
-                        f"the channel turns {spectrum.width * lag:.0f} times within one pulse, "
-                        "too often to model; check max_doppler and sample_rate (both in hertz), "
-                        "or shorten the pulses"
-                    )
-                nodes, weights = spectrum.quadrature(lag)
-                cluster = _smeared(cluster, 0 * nodes, nodes, weights)
-            expanded.append(cluster)
-        return _core.Scattering(
-            np.concatenate([c.delays for c in expanded]).astype(np.int64),
-            np.concatenate([c.dopplers for c in expanded]),
-            np.concatenate([c.powers for c in expanded]),
-        )
+        delays, dopplers, powers = self._points(lag)
+        return _core.Scattering(delays.astype(np.int64), dopplers, powers)
+
+    def fractional_scattering(self, lag: int) -> tuple[_core.Scattering, Reals]:
+        """The same for any delays. The points hold indices into the list of delays."""
+        delays, dopplers, powers = self._points(lag)
+        distinct, indices = np.unique(delays, return_inverse=True)
+        return _core.Scattering(indices.astype(np.int64), dopplers, powers), distinct
 
     def coarser(self, factor: float) -> "SampledChannel":
         """At 1 / ``factor`` of the rate. Neighbors share each tap, which keeps the mean delay."""
         clusters = []
         for cluster in self.clusters:
-            scaled = cluster.scaled(1 / factor, factor)
+            scaled = _without_ranges(cluster.scaled(1 / factor, factor))
             below = np.floor(scaled.delays)
             late = scaled.delays - below
             shared = replace(
@@ -75,6 +66,29 @@ class SampledChannel:
             )
             clusters.append(shared.merged())
         return SampledChannel(tuple(clusters))
+
+    def slower(self, factor: float) -> "SampledChannel":
+        """At 1 / ``factor`` of the rate, with exact delays."""
+        return SampledChannel(tuple(c.scaled(1 / factor, factor) for c in self.clusters))
+
+    def _points(self, lag: int) -> tuple[Reals, Reals, Reals]:
+        expanded = []
+        for cluster in map(_without_ranges, self.clusters):
+            for spectrum in cluster.spectra:
+                if spectrum.node_count(lag) > _MAX_LINES:
+                    raise ValueError(
+                        f"the channel turns {spectrum.width * lag:.0f} times within one pulse, "
+                        "too often to model; check max_doppler and sample_rate (both in hertz), "
+                        "or shorten the pulses"
+                    )
+                nodes, weights = spectrum.quadrature(lag)
+                cluster = _smeared(cluster, 0 * nodes, nodes, weights)
+            expanded.append(cluster)
+        return (
+            np.concatenate([c.delays for c in expanded]),
+            np.concatenate([c.dopplers for c in expanded]),
+            np.concatenate([c.powers for c in expanded]),
+        )
 
 
 def mean_channel(channels: Sequence[SampledChannel]) -> SampledChannel:
@@ -98,10 +112,7 @@ def sample(channel: Channel, sample_rate: float, cyclic_length: int | None) -> S
 def sample_exactly(channel: Channel, sample_rate: float) -> SampledChannel:
     """With fractional delays, and delay ranges that stay continuous."""
     clusters = (c.scaled(sample_rate, 1 / sample_rate) for c in clusters_of(channel))
-    # The rounding makes a whole delay whole in whatever unit it came.
-    return SampledChannel(
-        tuple(replace(c, delays=np.round(c.delays, 9)).merged() for c in clusters)
-    )
+    return SampledChannel(tuple(replace(c, delays=_snapped(c.delays)).merged() for c in clusters))
 
 
 def check_units(
@@ -152,6 +163,11 @@ def _nearest(delays: Reals) -> Reals:
     return np.round(np.round(delays, 7))
 
 
+def _snapped(delays: Reals) -> Reals:
+    """A whole delay stays whole in whatever unit it came."""
+    return np.where(np.abs(delays - np.round(delays)) < 1e-9, np.round(delays), delays)
+
+
 def _smeared(cluster: Cluster, delays: Reals, dopplers: Reals, weights: Reals) -> Cluster:
     count = len(cluster.powers) * len(weights)
     if count > _MAX_PATHS:
@@ -165,6 +181,21 @@ def _smeared(cluster: Cluster, delays: Reals, dopplers: Reals, weights: Reals) -
         dopplers=np.add.outer(cluster.dopplers, dopplers).ravel(),
         powers=np.outer(cluster.powers, weights).ravel(),
     )
+
+
+def _without_ranges(cluster: Cluster) -> Cluster:
+    """Continuous delay ranges as points. No score has more than one cycle for each sample of
+    delay, so the quadrature of a flat spectrum serves."""
+    for low, high in cluster.delay_ranges:
+        even = Spectrum("flat", (high - low) / 2)
+        if even.node_count(1) > _MAX_LINES:
+            raise ValueError(
+                f"a delay range spans {high - low:.0f} samples, too many for exact delays; narrow "
+                "it, or use delays='nearest'"
+            )
+        nodes, weights = even.quadrature(1)
+        cluster = _smeared(cluster, nodes + (low + high) / 2, 0 * nodes, weights)
+    return replace(cluster, delay_ranges=())
 
 
 def _spread_delays(cluster: Cluster, low: float, high: float) -> Cluster:

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base import checks
 from .._base.arrays import Integers
+from .._base.pickling import public
 from .._channel.channel import Channel
 from . import standards
 from .allocation import shear_period
@@ -18,6 +19,7 @@ from .sampling import SampledChannel, check_units, rounding_warning, sample, sam
 _MOST_NEIGHBORS = 32
 
 
+@public
 @dataclass(frozen=True, init=False)
 class Burst:
     """A finite set of slots: ``symbols`` symbols on the ``active`` subcarriers.
@@ -40,6 +42,7 @@ class Burst:
         vars(self).update(symbols=count, active=_whole_numbers("active", active), slot=tuple(place))
 
 
+@public
 @dataclass(frozen=True, init=False)
 class Scenario:
     """What a pulse pair is designed for. Immutable and picklable.
@@ -139,12 +142,10 @@ class Scenario:
         self._check_frame()
         longest = max(self.pulse_length, self.step, self.subcarriers)
         check_units(channel, self.sample_rate, subcarriers, longest, self.cyclic)
-        if self.delays == "exact":
-            vars(self).update(_sampled=sample_exactly(channel, self.sample_rate))
-            return
-        sampled = sample(channel, self.sample_rate, self.pulse_length if self.cyclic else None)
-        vars(self).update(_sampled=sampled)
-        if message := rounding_warning(channel, sampled, self.sample_rate):
+        self._sample()
+        if self.delays == "nearest" and (
+            message := rounding_warning(channel, self._sampled, self.sample_rate)
+        ):
             warnings.warn(message, stacklevel=2)
 
     @classmethod
@@ -185,6 +186,22 @@ class Scenario:
         if any(changes.get(name, kept[name]) != kept[name] for name in ("subcarriers", "step")):
             kept |= {"prefixes": None, "evm_window": None, "system": None}
         return Scenario(**kept | changes)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return arguments_of(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._sample()
+
+    def _sample(self) -> None:
+        if self.delays == "exact":
+            sampled = sample_exactly(self.channel, self.sample_rate)
+        else:
+            sampled = sample(
+                self.channel, self.sample_rate, self.pulse_length if self.cyclic else None
+            )
+        vars(self).update(_sampled=sampled)
 
     def _check_lattice(self) -> None:
         if abs(self.shear) > 1000:
@@ -281,6 +298,14 @@ def _whole_numbers(name: str, values: object) -> tuple[int, ...]:
 def is_real_band(scenario: Scenario) -> bool:
     """Whether guards or exact delays set it apart from the paper's idealized band."""
     return scenario.active is not None or scenario.delays == "exact"
+
+
+def require_paper_model(scenario: Scenario, subject: str) -> None:
+    if is_real_band(scenario) or scenario.neighbors:
+        raise ValueError(
+            f"{subject} those of the paper's idealized band and one-tap receiver; use "
+            "scenario.replace(active=None, delays='nearest', neighbors=0)"
+        )
 
 
 def arguments_of(scenario: Scenario) -> dict[str, Any]:

@@ -10,17 +10,23 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._base import checks
 from .._base.arrays import Reals, Samples, decibels, unit
+from .._base.pickling import public
 from .problem import Pair, Problem
 from .pulses import PulsePair, check_fit
-from .scenario import Scenario
+from .scenario import Burst, Scenario, active_bins
 
 LEAKAGE_BEYOND = 4.0
 _LEAST_LEAKAGE = 1e-15  # what double precision can tell
 
 
+@public
 @dataclass(frozen=True)
 class Score:
-    """Mean powers of one slot, linear, for pulses of unit norm and symbols of unit energy."""
+    """Mean powers of one slot, linear, for pulses of unit norm and symbols of unit energy.
+
+    On a real band they are means over the active subcarriers. With ``neighbors``, the gain includes
+    what comes from them, and ``sinr_db`` is the in-band ratio: no SINR behind the equalizer.
+    """
 
     gain: float
     interference: float
@@ -31,6 +37,33 @@ def evaluate(scenario: Scenario, pulses: PulsePair) -> Score:
     """The score of a pair. Pulses may have any scale, and on a stream any lengths."""
     check_fit(scenario, pulses)
     return score(Problem.of(scenario, len(pulses.tx), len(pulses.rx)), normalized(pulses))
+
+
+def subcarrier_sinr_db(
+    scenario: Scenario, pulses: PulsePair, subcarriers: ArrayLike | None = None
+) -> Reals:
+    """The SINR in dB of each of these active ``subcarriers``; by default of all, in their order.
+
+    With ``neighbors`` it is the in-band ratio. In a burst, it is that of the slot's symbol.
+    """
+    check_fit(scenario, pulses)
+    lit = active_bins(scenario)
+    bins = lit if subcarriers is None else active_bins(scenario, subcarriers)
+    if len(dark := np.setdiff1d(bins, lit)):
+        number = dark[0] - scenario.subcarriers * (2 * dark[0] >= scenario.subcarriers)
+        raise ValueError(f"subcarrier {number} is not active; ask for active ones only")
+    if burst := scenario.burst:
+        bursts = (Burst(burst.symbols, burst.active, (burst.slot[0], m)) for m in bins)
+        with warnings.catch_warnings():  # the scenario's maker was told
+            warnings.filterwarnings("ignore", "rounding delays")
+            return np.array([evaluate(scenario.replace(burst=b), pulses).sinr_db for b in bursts])
+    problem, pair = Problem.of(scenario, len(pulses.tx), len(pulses.rx)), normalized(pulses)
+    if problem.band is None:
+        return np.full(len(bins), score(problem, pair).sinr_db)
+    powers = _core.powers_by_subcarrier(problem.subcarrier_model(), *pair, bins)
+    return np.array(
+        [_sinr_db(problem, *each) for each in zip(*problem.cleaned(powers), strict=True)]
+    )
 
 
 def leakage_db(scenario: Scenario, pulses: PulsePair, beyond: float = LEAKAGE_BEYOND) -> float:
@@ -45,7 +78,12 @@ def leakage_db(scenario: Scenario, pulses: PulsePair, beyond: float = LEAKAGE_BE
 
 def gain_bound(scenario: Scenario) -> float:
     """No pair of pulses of up to ``pulse_length`` taps has a higher gain, at any timing."""
-    return problem_gain_bound(Problem.of(checks.instance("scenario", scenario, Scenario)))
+    if checks.instance("scenario", scenario, Scenario).delays == "exact" or scenario.neighbors:
+        raise ValueError(
+            "the bound is proved for whole delays and one tap; use "
+            "scenario.replace(delays='nearest', neighbors=0)"
+        )
+    return problem_gain_bound(Problem.of(scenario))
 
 
 def mismatch(
@@ -75,8 +113,11 @@ def normalized(pulses: PulsePair) -> Pair:
 def score(problem: Problem, pair: Pair, channel: int = 0) -> Score:
     gains, interferences = problem.powers(problem.models[channel], pair, np.array([pair.rx_offset]))
     gain, interference = float(gains[0]), float(interferences[0])
-    sinr_db = decibels(gain) - decibels(problem.noise + interference) if gain else -math.inf
-    return Score(gain, interference, sinr_db)
+    return Score(gain, interference, _sinr_db(problem, gain, interference))
+
+
+def _sinr_db(problem: Problem, gain: float, interference: float) -> float:
+    return decibels(gain) - decibels(problem.noise + interference) if gain else -math.inf
 
 
 def leakage(tx: Samples, half_width: float, cyclic: bool) -> float:
