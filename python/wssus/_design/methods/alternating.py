@@ -1,5 +1,6 @@
 """The paper's methods: Algorithms 1 and 2, the lower bound, and what derives from them."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -17,7 +18,32 @@ from .task import SINR_DB, Outcome, Task, iteration_limit
 _MOST_ITERATIONS = 1000
 _EIGEN_EFFORT = Effort(1e-9, 20)
 
+_Method = Callable[[Task], Outcome]
 
+
+def _on_paper_model(method: _Method) -> _Method:
+    """The paper's methods know one tap and the idealized band. Elsewhere they say so."""
+
+    @functools.wraps(method)
+    def run(task: Task) -> Outcome:
+        problem = task.problem
+        if problem.band is None and not problem.neighbors:
+            return method(task)
+        outcome = method(
+            replace(task, problem=replace(problem.idealized(), neighbors=0, guarded=False))
+        )
+        note = "; it worked for one tap on the idealized band, but the score is the scenario's own"
+        return replace(
+            outcome,
+            objective=f"{outcome.objective}, idealized",
+            stop_reason=outcome.stop_reason + note,
+            gain_bound=None,
+        )
+
+    return run
+
+
+@_on_paper_model
 def algorithm_1(task: Task) -> Outcome:
     """Alternates between the receiver and the transmitter with the highest SINR."""
     paper = replace(task, problem=task.problem.unequalized())
@@ -47,11 +73,13 @@ def algorithm_1(task: Task) -> Outcome:
     )
 
 
+@_on_paper_model
 def algorithm_2(task: Task) -> Outcome:
     """Alternates between the receiver and the transmitter with the highest gain."""
     return replace(_maximize_gain(task), gain_bound=problem_gain_bound(task.problem))
 
 
+@_on_paper_model
 def gain_tight(task: Task) -> Outcome:
     """Algorithm 2, then the orthogonalization of both pulses."""
     problem, outcome = task.problem, _maximize_gain(task)
@@ -61,6 +89,7 @@ def gain_tight(task: Task) -> Outcome:
     return replace(outcome, pair=placement.best_center(problem, pair))
 
 
+@_on_paper_model
 def lower_bound(task: Task) -> Outcome:
     """The top singular pair of the mean shift operator. Its history is the bound's value."""
     problem, start = task.problem, _start(task)

@@ -1,5 +1,6 @@
 """The classical pulses, each at its best receiver timing."""
 
+import functools
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
@@ -14,6 +15,7 @@ from .task import NotDefinedError, Outcome, Task
 Variants = Iterator[Pair]
 
 _WOLA_TAPERS = (1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4)  # of the prefix
+_ROLLOFF_STEPS = 32  # of the root raised cosine, from 0 to 1
 
 
 def orthogonalized(problem: Problem, pulse: Samples) -> Samples:
@@ -91,16 +93,30 @@ def _cp_ofdm(task: Task) -> Variants:
 
 
 def _wola(task: Task) -> Variants:
-    problem = task.problem
-    prefix = _prefix(problem, "wola", 1)
-    room = min(problem.tx_length - problem.step, problem.rx_length - problem.subcarriers)
+    prefix = _prefix(task.problem, "wola", 1)
     if task.rolloff is None:
-        tapers = {min(round(share * prefix), room) for share in _WOLA_TAPERS}
+        tapers = {min(round(share * prefix), _widest_taper(task)) for share in _WOLA_TAPERS}
     else:
         tapers = {round(task.rolloff * prefix)}
-    for taper in sorted({min(max(taper, 1), problem.subcarriers) for taper in tapers}):
-        tx, rx = shapes.tapered(problem.step, taper), shapes.tapered(problem.subcarriers, taper)
-        yield _fitted(problem, "wola", tx, rx)
+    for taper in sorted({min(max(taper, 1), task.problem.subcarriers) for taper in tapers}):
+        yield _wola_of(task, taper)
+
+
+def _widest_taper(task: Task) -> int:
+    problem = task.problem
+    rooms = [problem.subcarriers]
+    if task.fixed_tx is None:
+        rooms.append(problem.tx_length - problem.step)
+    if task.fixed_rx is None:
+        rooms.append(problem.rx_length - problem.subcarriers)
+    return min(rooms)
+
+
+def _wola_of(task: Task, taper: int) -> Pair:
+    problem = task.problem
+    tx = shapes.tapered(problem.step, taper) if task.fixed_tx is None else task.fixed_tx
+    rx = shapes.tapered(problem.subcarriers, taper) if task.fixed_rx is None else task.fixed_rx
+    return _fitted(problem, "wola", tx, rx)
 
 
 def _phydyas(task: Task) -> Variants:
@@ -122,7 +138,11 @@ def _rrc(task: Task) -> Variants:
     problem, period = task.problem, task.problem.symbol_length
     # The widest roll-off that keeps a rectangular lattice orthogonal.
     widest = 1.0 if problem.oqam else min(period / problem.subcarriers - 1, 1.0)
-    rolloff = widest if task.rolloff is None else task.rolloff
+    yield _rrc_of(task, widest if task.rolloff is None else task.rolloff)
+
+
+def _rrc_of(task: Task, rolloff: float) -> Pair:
+    problem, period = task.problem, task.problem.symbol_length
 
     def make(length: int) -> Samples:
         if problem.cyclic:
@@ -133,7 +153,7 @@ def _rrc(task: Task) -> Variants:
             )
         )
 
-    yield _both(problem, make)
+    return _both(problem, make)
 
 
 BASELINES: dict[str, Callable[[Task], Variants]] = {
@@ -149,31 +169,68 @@ BASELINES: dict[str, Callable[[Task], Variants]] = {
 SMOOTH = ("gaussian", "iota", "phydyas", "hermite", "rrc")
 
 
-def timed_variants(task: Task, name: str) -> list[tuple[Pair, float]]:
+def timed_variants(task: Task, name: str, *, exact: bool = True) -> list[tuple[Pair, float]]:
     """Each variant with its SINR. A fixed pulse takes the place of the baseline's own."""
     problem = task.problem
-    found = []
-    for pair in BASELINES[name](task):
-        if task.fixed_tx is not None:
-            pair = pair._replace(tx=task.fixed_tx, center=(len(task.fixed_tx) - 1) / 2)
-        if task.fixed_rx is not None:
-            pair = pair._replace(rx=task.fixed_rx)
-        slack = len(pair.tx) - len(pair.rx)
-        if problem.cyclic:
-            pair = placement.filled(problem, pair)
-        found.append(placement.best_timing(problem, pair, abs(slack) // 2 if problem.cyclic else 0))
-    return found
+    if (problem.band or problem.neighbors) and task.rolloff is None and name in ("wola", "rrc"):
+        return [_with_best_rolloff(task, name, exact)]
+    return [_timed(task, pair, exact) for pair in BASELINES[name](task)]
 
 
-def available(task: Task, names: Iterable[str]) -> Iterator[tuple[str, Pair, float]]:
+def available(
+    task: Task, names: Iterable[str], *, exact: bool = True
+) -> Iterator[tuple[str, Pair, float]]:
     """Every variant of those baselines that exist for the task."""
     for name in names:
         try:
-            variants = timed_variants(task, name)
+            variants = timed_variants(task, name, exact=exact)
         except NotDefinedError:
             continue
         for pair, sinr in variants:
             yield name, pair, sinr
+
+
+def _timed(task: Task, pair: Pair, exact: bool) -> tuple[Pair, float]:
+    problem = task.problem
+    if task.fixed_tx is not None:
+        pair = pair._replace(tx=task.fixed_tx, center=(len(task.fixed_tx) - 1) / 2)
+    if task.fixed_rx is not None:
+        pair = pair._replace(rx=task.fixed_rx)
+    margin = abs(len(pair.tx) - len(pair.rx)) // 2 if problem.cyclic else 0
+    if problem.cyclic:
+        pair = placement.filled(problem, pair)
+    return placement.best_timing(problem, pair, margin, exact=exact)
+
+
+def _with_best_rolloff(task: Task, name: str, exact: bool) -> tuple[Pair, float]:
+    """A climb over WOLA's edge in samples, or over the root raised cosine's roll-off."""
+    if name == "wola":
+        prefix = _prefix(task.problem, name, 1)
+        allowed = range(1, max(_widest_taper(task), 1) + 1)
+        starts = [round(share * prefix) for share in (1 / 8, 1 / 2, 1)]
+        stride = max(prefix // 4, 1)
+        make = functools.partial(_wola_of, task)
+    else:
+        allowed, starts, stride = (
+            range(_ROLLOFF_STEPS + 1),
+            [2, _ROLLOFF_STEPS],
+            _ROLLOFF_STEPS // 4,
+        )
+        make = functools.partial(lambda steps: _rrc_of(task, steps / _ROLLOFF_STEPS))
+
+    @functools.cache
+    def timed(setting: int) -> tuple[Pair, float]:
+        return _timed(task, make(setting), exact and name == "wola")
+
+    def best_of(settings: Iterable[int]) -> int:
+        inside = (min(max(setting, allowed[0]), allowed[-1]) for setting in settings)
+        return max(inside, key=lambda setting: timed(setting)[1])
+
+    best = best_of(starts)
+    while stride:
+        rival = best_of((best, best - stride, best + stride))
+        best, stride = rival, stride // 2 if rival == best else stride
+    return timed(best) if name == "wola" else _timed(task, make(best), exact)
 
 
 def run(task: Task, name: str) -> Outcome:

@@ -61,13 +61,17 @@ def tuned(problem: Problem, pair: Pair) -> Pair:
     return pair._replace(rx=pair.rx * np.exp(2j * np.pi * shift * np.arange(len(pair.rx))))
 
 
-def best_timing(problem: Problem, pair: Pair, margin: int = 0) -> tuple[Pair, float]:
+def best_timing(
+    problem: Problem, pair: Pair, margin: int = 0, *, exact: bool = True
+) -> tuple[Pair, float]:
     """The pair at its best whole-sample rx offset, and the SINR there.
 
     The search covers every offset at which some tap carries one pulse inside the other, and
     ``margin`` more on each side. Where the best is a plateau, as it is inside a cyclic prefix,
     its middle is the safest.
     """
+    if problem.band and problem.equalized:
+        return _climbed(problem, best_timing(problem.idealized(), pair, margin)[0], exact)
     first, last = problem.delay_range
     slack = len(pair.tx) - len(pair.rx)
     low, high = first + min(slack, 0) - margin - 1, last + max(slack, 0) + margin + 1
@@ -79,7 +83,7 @@ def best_timing(problem: Problem, pair: Pair, margin: int = 0) -> tuple[Pair, fl
         if stride > 1:
             strongest = _strongest_delays(problem, budget) + slack // 2
             offsets = np.union1d(offsets, strongest[(low <= strongest) & (strongest <= high)])
-        sinrs = problem.sinrs(pair, offsets).min(axis=0)
+        sinrs = problem.sinrs(pair, offsets, exact=exact).min(axis=0)
         plateau = np.flatnonzero(sinrs >= sinrs.max() * (1 - 1e-11))
         best = plateau[len(plateau) // 2]
         if stride == 1:
@@ -95,8 +99,21 @@ def best_center(problem: Problem, pair: Pair) -> Pair:
     return max(pairs, key=problem.sinr) if len(pairs) > 1 else pairs[0]
 
 
+def _climbed(problem: Problem, pair: Pair, exact: bool) -> tuple[Pair, float]:
+    """The nearest top in rx offset, for scores that take long at each one."""
+    sinr = problem.sinr(pair, exact=False)
+    for move in (1, -1):
+        while (
+            there := problem.sinr(
+                moved := pair._replace(rx_offset=pair.rx_offset + move), exact=False
+            )
+        ) > sinr:
+            pair, sinr = moved, there
+    return pair, problem.sinr(pair, exact=exact)
+
+
 def _strongest_delays(problem: Problem, count: int) -> Samples:
     clusters = [cluster for channel in problem.channels for cluster in channel.clusters]
     delays, slots = np.unique(np.concatenate([c.delays for c in clusters]), return_inverse=True)
     powers = np.bincount(slots, np.concatenate([c.powers for c in clusters]))
-    return delays[np.argsort(-powers, kind="stable")[: count // 2]].astype(np.int64)
+    return delays[np.argsort(-powers, kind="stable")[: count // 2]].round().astype(np.int64)
