@@ -28,6 +28,7 @@ def coarser(problem: Problem) -> Problem | None:
     if (
         problem.cyclic
         or problem.burst
+        or problem.band
         or 2 * fewest > count
         or fastest * count > 4
         or shortest < count

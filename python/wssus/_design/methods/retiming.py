@@ -21,7 +21,7 @@ def retimed(task: Task, outcome: Outcome, improve: Improve, stride: int | None =
     if problem.cyclic or roomy or not outcome.converged:
         return outcome
     stride = max(stride or (last - first + abs(problem.step - problem.subcarriers)) // 4, 1)
-    sinr_db = decibels(problem.sinr(outcome.pair))
+    sinr_db = decibels(problem.sinr(outcome.pair, exact=problem.band is None))
     tried = {outcome.pair.rx_offset}
     while stride:
         changes = []
@@ -30,7 +30,9 @@ def retimed(task: Task, outcome: Outcome, improve: Improve, stride: int | None =
                 continue
             tried.add(outcome.pair.rx_offset + move)
             neighbor = improve(_moved(task, outcome.pair, move))
-            changes.append(decibels(problem.sinr(neighbor.pair)) - sinr_db)
+            changes.append(
+                decibels(problem.sinr(neighbor.pair, exact=problem.band is None)) - sinr_db
+            )
             if changes[-1] > _WORTHWHILE_DB / 2:
                 outcome, sinr_db = neighbor, sinr_db + changes[-1]
                 break
