@@ -1,6 +1,8 @@
 import concurrent.futures
 import csv
+import itertools
 import multiprocessing
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -118,3 +120,42 @@ def test_text_in_the_table_stays_text(tmp_path):
     )
     (row,) = csv.DictReader((tmp_path / "t.csv").read_text().splitlines())
     assert (row["label"], row["snr"]) == ("'=1+1", "-3")
+
+
+@pytest.mark.parametrize("text", ["a;=1+1;.csv", 'a;" @x', "a\t+1", "a\n-1", Path("b;=1")])
+def test_no_separator_uncovers_a_formula(tmp_path, text):
+    wssus.Sweep(({"first": text, "second": text},), (None,)).to_csv(tmp_path / "t.csv")
+    for delimiter in ",;\t":
+        rows = csv.reader((tmp_path / "t.csv").read_text().splitlines(), delimiter=delimiter)
+        assert not [cell for row in rows for cell in row if cell.lstrip(' "')[:1] in [*"=+-@"]]
+
+
+def test_rows_show_the_band():
+    band = small(active=range(-3, 4), neighbors=1, bandwidth=0.5, system="own")
+    names = ("active_count", "delays", "neighbors", "system", "bandwidth")
+    rows = wssus.sweep([small(), band], method="cp-ofdm").rows
+    assert [[row[name] for name in names] for row in rows] == [
+        [16, "nearest", 0, None, None],
+        [7, "exact", 1, "own", 0.5],
+    ]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        (pytest.fail, dict.fromkeys("abc", range(10**4))),
+        (pytest.fail, {"a": range(10**12)}),
+        (itertools.repeat(None),),
+    ],
+)
+def test_a_huge_grid_is_refused_before_it_is_expanded(arguments):
+    with pytest.raises(ValueError, match="over 1,000,000 scenarios"):
+        wssus.sweep(*arguments)
+
+
+def test_a_read_only_folder_is_refused_unless_all_is_done(tmp_path, monkeypatch):
+    done = wssus.sweep([small()], method="cp-ofdm", folder=tmp_path)
+    monkeypatch.setattr(os, "access", lambda path, mode: False)  # no mode binds the superuser
+    assert wssus.sweep([small()], method="cp-ofdm", folder=tmp_path) == done
+    with pytest.raises(ValueError, match="cannot be written"):
+        wssus.sweep([small(snr_db=3)], folder=tmp_path, progress=pytest.fail)

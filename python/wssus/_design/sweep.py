@@ -7,10 +7,10 @@ import functools
 import hashlib
 import io
 import itertools
+import math
 import numbers
-import os
-import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,13 +18,17 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
-from .._files.access import PathLike, as_path, write_files
+from .._base.pickling import public
+from .._files.access import PathLike, as_path, check_writable, write_files
 from .._model.pulses import PulsePair
-from .._model.scenario import Scenario
+from .._model.scenario import Scenario, active_bins
 from .._model.score import LEAKAGE_BEYOND, leakage_db
+from . import executors
 from .entry import checked_method, design
 from .result import Design
 from .saving import fingerprint
+
+MOST_SCENARIOS = 10**6
 
 _SCENARIO_COLUMNS = (
     "sample_rate",
@@ -37,8 +41,11 @@ _SCENARIO_COLUMNS = (
 )
 _CHANNEL_COLUMNS = ("max_doppler", "rms_delay_spread")
 _RESULT_COLUMNS = ("gain", "interference", "sinr_db", "leakage_db", "converged", "file", "error")
+# After the rest, which keep their places for readers that count columns.
+_BAND_COLUMNS = ("active_count", "delays", "neighbors", "system", "bandwidth")
 
 
+@public
 @dataclass(frozen=True)
 class Sweep:
     """One row and one design for each scenario, in the order given.
@@ -75,12 +82,13 @@ def sweep(
     With a ``folder``, each design is saved as it arrives, and a later call takes it from there.
     Work goes to ``executor``, or to ``workers`` local threads (default: one for each core); the
     results are the same either way. ``options`` go to ``design``. ``progress`` receives (done,
-    total).
+    total). A long wait for an ``executor`` is reported through the logger "wssus".
     """
     method = checked_method(method, options)
     if executor is not None and workers is not None:
         raise ValueError("workers and executor are both given; set the count on the executor")
-    count = _cores() if workers is None else checks.whole("workers", workers, 1, 4096)
+    if workers is not None:
+        checks.whole("workers", workers, 1, 4096)
     jobs = _jobs(scenarios, grid)
     if folder is not None:
         _resume(jobs, Path(folder), method, options)
@@ -88,16 +96,13 @@ def sweep(
     waiting = [job for job in jobs if job.scenario and not job.design]
     report = progress or (lambda done, total: None)
     report(len(jobs) - len(waiting), len(jobs))
-    with _pool(executor, count) as (pool, extra):
-        run = functools.partial(design, method=method, **options, **extra)
-        futures = {pool.submit(run, job.scenario): job for job in waiting if job.scenario}
-        try:
-            for done, future in enumerate(concurrent.futures.as_completed(futures), 1):
-                futures[future].finish(future)
-                report(len(jobs) - len(waiting) + done, len(jobs))
-        finally:
-            for future in futures:
-                future.cancel()
+    calls = [
+        functools.partial(design, j.scenario, method, **options) for j in waiting if j.scenario
+    ]
+    with executors.running(calls, executor, workers) as arrivals:
+        for done, (index, future) in enumerate(arrivals, 1):
+            waiting[index].finish(future)
+            report(len(jobs) - len(waiting) + done, len(jobs))
     beyond = options.get("leakage_beyond") or LEAKAGE_BEYOND
     return Sweep(tuple(job.row(beyond) for job in jobs), tuple(job.design for job in jobs))
 
@@ -119,13 +124,14 @@ class _Job:
             self.design.save(self.file)
 
     def row(self, beyond: float) -> dict[str, Any]:
-        row = dict.fromkeys(
-            (*self.point, "channel", *_CHANNEL_COLUMNS, *_SCENARIO_COLUMNS, *_RESULT_COLUMNS)
-        )
+        inputs = ("channel", *_CHANNEL_COLUMNS, *_SCENARIO_COLUMNS)
+        row = dict.fromkeys((*self.point, *inputs, *_RESULT_COLUMNS, *_BAND_COLUMNS))
         if scenario := self.scenario:
             row["channel"] = scenario.channel.name
             row |= {name: getattr(scenario.channel, name) for name in _CHANNEL_COLUMNS}
             row |= {name: getattr(scenario, name) for name in _SCENARIO_COLUMNS}
+            row |= {name: getattr(scenario, name) for name in _BAND_COLUMNS[1:]}
+            row["active_count"] = len(active_bins(scenario))
         if found := self.design:
             row |= vars(found.score)
             row["leakage_db"] = leakage_db(found.scenario, found.pulses, beyond)
@@ -148,10 +154,12 @@ def _jobs(
                     f"grid has {name}={values!r}; give a list of values, under a name that is "
                     "no result's"
                 )
-        points = [dict(zip(grid, each, strict=True)) for each in itertools.product(*grid.values())]
+        axes = [_listed(values) for values in grid.values()]
+        check_count(math.prod(map(len, axes)))
+        points = [dict(zip(grid, each, strict=True)) for each in itertools.product(*axes)]
         makers: list[Callable[[], object]] = [functools.partial(scenarios, **p) for p in points]
     elif isinstance(scenarios, Iterable) and grid is None:
-        makers = [functools.partial(lambda given: given, each) for each in scenarios]
+        makers = [functools.partial(lambda given: given, each) for each in _listed(scenarios)]
         points = [{} for _ in makers]
     else:
         raise ValueError(
@@ -169,6 +177,21 @@ def _jobs(
     return jobs
 
 
+def check_count(count: int) -> None:
+    """Refuses a grid before it is expanded."""
+    if count > MOST_SCENARIOS:
+        raise ValueError(
+            f"there are over {MOST_SCENARIOS:,} scenarios to design for; give fewer values, or "
+            "sweep in parts"
+        )
+
+
+def _listed(values: Iterable[Any]) -> list[Any]:
+    listed = list(itertools.islice(values, MOST_SCENARIOS + 1))
+    check_count(len(listed))
+    return listed
+
+
 def _resume(jobs: list[_Job], folder: Path, method: str, options: dict[str, Any]) -> None:
     """A file's name is a hash of all that decides its design, so no stale one is taken."""
     try:
@@ -183,7 +206,9 @@ def _resume(jobs: list[_Job], folder: Path, method: str, options: dict[str, Any]
             digest = hashlib.sha256(fingerprint(job.scenario) + settings.encode()).hexdigest()
             job.file = folder / f"design-{digest[:20]}.npz"
             with contextlib.suppress(ValueError):  # a missing or damaged file is designed anew
-                job.design = Design.load(job.file)
+                job.design = Design.load(job.file) if job.file.is_file() else None
+            if job.design is None:
+                check_writable(job.file)
 
 
 def _exact(value: Any) -> object:
@@ -194,35 +219,12 @@ def _exact(value: Any) -> object:
     return value if isinstance(value, str) else np.asarray(value).tolist()
 
 
-@contextlib.contextmanager
-def _pool(
-    executor: concurrent.futures.Executor | None, workers: int
-) -> Iterator[tuple[concurrent.futures.Executor, dict[str, Any]]]:
-    """The executor, and the options that let Ctrl-C reach designs on our own threads."""
-    if executor is not None:
-        yield executor, {}
-        return
-    stopped = threading.Event()
-
-    def check(_: float) -> None:
-        if stopped.is_set():
-            raise concurrent.futures.CancelledError
-
-    with concurrent.futures.ThreadPoolExecutor(workers) as pool:
-        try:
-            yield pool, {"progress": check}
-        finally:
-            stopped.set()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _described(error: Exception) -> str:
     return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
 
 
 def _inert(value: object) -> object:
-    runs = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if runs else value
+    if value is None or isinstance(value, numbers.Number):
+        return value
+    # A spreadsheet may split at semicolons or tabs instead, and then sees no quotes around them.
+    return re.sub(r'(?:^|(?<=[;\t\r\n]))(?=(?:[^\S\t\r\n]|")*[-=+@])', "'", str(value))
