@@ -103,11 +103,44 @@ def test_a_gaussian_at_critical_density_is_reported(function):
     assert gabor.frame_bounds(gaussian(256, 256), 16, 16)[0] == 0
 
 
-def test_a_lattice_that_does_not_close_names_the_nearest_lengths():
-    with pytest.raises(ValueError, match="96 or 108"):
-        gabor.tighten(np.ones(100), 4, 6)
-    with pytest.raises(ValueError, match="multiple of 1/2"):
-        gabor.dual(np.ones(24), 4, 6, shear=0.3)
+@pytest.mark.parametrize(
+    ("length", "step", "carriers", "shear", "padded"),
+    [(100, 4, 6, 0, 108), (24, 4, 6, 0.3, 120), (30, 20, 16, 0.5, 160), (25, 11, 16, 0, 176)],
+)
+def test_a_pulse_is_padded_until_the_lattice_closes(random, length, step, carriers, shear, padded):
+    pulse, signal = random.normal(size=(2, length))
+    by_hand = np.pad(pulse, (0, padded - length))
+    for tool in (gabor.dual, gabor.tighten, gabor.frame_bounds, gabor.riesz_bounds):
+        found = tool(pulse, step, carriers, shear=shear)
+        assert np.array_equal(found, tool(by_hand, step, carriers, shear=shear))
+    time = np.arange(padded)
+    atoms = np.array(
+        [
+            np.roll(by_hand, n * step) * np.exp(2j * np.pi * (m + n * shear) * time / carriers)
+            for n in range(padded // step)
+            for m in range(carriers)
+        ]
+    )
+    image = gabor.frame_operator(pulse, step, carriers, signal, shear=shear)
+    assert np.allclose(image, atoms.T @ (atoms.conj()[:, :length] @ signal))
+    for tool in (gabor.frame_bounds, gabor.riesz_bounds):
+        upper = tool(pulse, step, carriers, shear=shear)[1]
+        assert upper == pytest.approx(np.linalg.norm(atoms, 2) ** 2)
+
+
+def test_a_dual_window_for_a_coprime_step_reconstructs():
+    window = np.hanning(1104)[1:-1]
+    dual = gabor.dual(window, 275, 2048)
+    overlap = np.pad(window * dual[:1102], (0, 273)).reshape(5, 275).sum(axis=0)
+    assert np.allclose(2048 * overlap, 1)
+    assert np.abs(dual[1102:]).max() < 1e-12
+    assert gabor.riesz_bounds(window, 275, 2048)[0] == 0
+
+
+@pytest.mark.parametrize(("step", "carriers", "shear"), [(4099, 4096, 0), (4, 6, 2**-0.5)])
+def test_a_lattice_that_never_closes_is_refused(step, carriers, shear):
+    with pytest.raises(ValueError, match="do not repeat within"):
+        gabor.dual(np.ones(24), step, carriers, shear=shear)
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,11 @@
-"""Gabor frames on C^L, where L is the length of the pulse, by Zak transform.
+"""Gabor frames on C^L, by Zak transform.
 
 Slot (n, m) of the lattice lies at time n·step and frequency (m + n·shear) / subcarriers. Its
-density is subcarriers / step. Both numbers must divide L.
+density is subcarriers / step. L is the first length from the pulse's own on that both numbers
+divide and on which the shear repeats. Zeros are appended to the pulse, and results have L taps.
 """
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
@@ -56,8 +58,9 @@ def frame_operator(
     """S^power · signal, for the frame operator S = Σ_λ S_λ pulse pulse* S_λ*."""
     frame = Frame(pulse, step, subcarriers, shear)
     values = checks.samples("signal", signal)
-    if len(values) != len(frame.pulse):
-        raise ValueError(f"signal has {len(values)} samples; give the pulse's {len(frame.pulse)}")
+    if len(values) not in (np.size(pulse), len(frame.pulse)):
+        raise ValueError(f"signal has {len(values)} samples; give the pulse's {np.size(pulse)}")
+    values = np.pad(values, (0, len(frame.pulse) - len(values)))
     return frame.power(checks.number("power", power), values)[0]
 
 

@@ -1,5 +1,8 @@
 """A pulse on a lattice of C^L, and the powers of its frame operator."""
 
+import math
+from fractions import Fraction
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,22 +15,40 @@ _SINGULAR = 1e-12
 
 
 class Frame:
+    """Zeros are appended to the pulse until the lattice closes on its length."""
+
     def __init__(self, pulse: ArrayLike, step: int, subcarriers: int, shear: float) -> None:
         self.pulse = checks.pulse("pulse", pulse)
         self.step = checks.whole("step", step)
         self.subcarriers = checks.whole("subcarriers", subcarriers)
         self.shear = checks.number("shear", shear) % 1
         self.density = self.subcarriers / self.step
-        checks.cyclic_lattice(
-            "the pulse's length", len(self.pulse), self.step, self.subcarriers, self.shear
-        )
+        self.pulse = np.pad(self.pulse, (0, self._closing_length() - len(self.pulse)))
+
+    def _closing_length(self) -> int:
+        period = math.lcm(self.step, self.subcarriers)
+        shear = Fraction(self.shear).limit_denominator(max(checks.MAX_TAPS // period, 1))
+        period *= shear.denominator
+        length = len(self.pulse) + -len(self.pulse) % period
+        if (
+            length > checks.MAX_TAPS
+            or abs(self.shear - shear) * shear.denominator * length >= 1e-9 * period
+        ):
+            raise ValueError(
+                f"step {self.step}, subcarriers {self.subcarriers} and shear {self.shear:g} do "
+                f"not repeat within {checks.MAX_TAPS} samples; choose a step with a larger "
+                "divisor in common with subcarriers, or a shear that is a simple fraction"
+            )
+        return length
 
     def adjoint(self) -> "Frame":
         return Frame(self.pulse, self.subcarriers, self.step, self.shear)
 
     def bounds(self) -> tuple[float, float]:
+        if self.density < 1:  # the adjoint lattice has the same upper bound, and smaller blocks
+            return 0.0, self.adjoint().bounds()[1] * self.density
         _, lower, upper = self.power(0)
-        return lower if self.density >= 1 and lower > 1e-15 * upper else 0.0, upper
+        return lower if lower > 1e-15 * upper else 0.0, upper
 
     def tightened(self) -> Samples:
         scaled = Frame(
