@@ -14,11 +14,11 @@ if _typing.TYPE_CHECKING:
     from . import gabor, link, maps, paper, plot, rules
     from ._channel.channel import Channel
     from ._design.entry import baselines, design, design_worst_case
-    from ._design.exporting import Export, export
     from ._design.lattice_search import search_lattice
     from ._design.result import Design
     from ._design.sweep import Sweep, sweep
     from ._link.emission import Emission, emission
+    from ._link.exporting import Export, export
     from ._link.simulation import Simulation, simulate
     from ._model.pulses import PulsePair
     from ._model.scenario import Burst, Scenario
@@ -61,7 +61,7 @@ __all__ = [
 _HOMES = {
     "_channel.channel": ("Channel",),
     "_design.entry": ("baselines", "design", "design_worst_case"),
-    "_design.exporting": ("Export", "export"),
+    "_link.exporting": ("Export", "export"),
     "_design.lattice_search": ("search_lattice",),
     "_link.emission": ("Emission", "emission"),
     "_link.simulation": ("Simulation", "simulate"),

@@ -1,5 +1,6 @@
 """The bytes of each export format. A writer returns its files by what they add to the stem."""
 
+import hashlib
 import io
 import json
 import re
@@ -8,15 +9,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from .._base.arrays import Samples
 
 Files = dict[str, bytes]
 
-CONVENTION = (
-    "tx and rx are FIR filters, first tap first. rx is already reversed and conjugated.",
-    "Symbol n enters tx at sample n*step and leaves rx at sample n*step + rx_delay.",
-    "A tap times its scale is the unit-norm filter.",
-)
+_RUNS = "In a list first:last stands for both and all between."
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,9 @@ class Taps:
     filters: dict[str, Samples]  # "tx" and "rx"
     bits: int | None
     facts: dict[str, float]
+    lists: dict[str, list[int]]
+    formula: tuple[str, ...]
+    test_vectors: dict[str, Samples]
 
     @property
     def complex(self) -> bool:
@@ -54,8 +56,23 @@ class Taps:
             flags=re.A,
         )
         facts = [f"{key} = {value!r}" for key, value in self.facts.items()]
-        notes = [line.replace(",", "") for line in CONVENTION]
+        facts += [f"{key} = {_runs(values)}" for key, values in self.lists.items()]
+        notes = [_RUNS, *self.formula]
         return "".join(f"{mark} {line}\n" for line in [f"name = {name}", *facts, *notes])
+
+    def test_tables(self) -> Files:
+        """The test vectors as tables of their own."""
+        return {
+            f"_{name}.csv": "".join(
+                ["re,im\n", *(f"{x.real!r},{x.imag!r}\n" for x in values.ravel().tolist())]
+            ).encode()
+            for name, values in self.test_vectors.items()
+        }
+
+
+def _runs(values: list[int]) -> str:
+    runs = np.split(values, np.flatnonzero(np.diff(values) != 1) + 1)
+    return " ".join(f"{run[0]}:{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
 
 def _mat(taps: Taps) -> Files:
@@ -63,7 +80,12 @@ def _mat(taps: Taps) -> Files:
 
     content = io.BytesIO()
     facts: dict[str, Any] = {key: float(value) for key, value in taps.facts.items()}
-    variables = {**taps.filters, **facts, "name": taps.name, "convention": " ".join(CONVENTION)}
+    facts |= {key: np.array(values, float) for key, values in taps.lists.items()}
+    texts = {
+        "name": taps.name.encode(errors="replace").decode(),
+        "convention": "\n".join(taps.formula),
+    }
+    variables = taps.filters | facts | texts | taps.test_vectors
     savemat(content, variables, oned_as="column")  # type: ignore[arg-type]  # takes streams too
     return {"": content.getvalue()}
 
@@ -74,7 +96,9 @@ def _csv(taps: Taps) -> Files:
     length = max(map(len, columns.values()))
     padded = [column + ["0"] * (length - len(column)) for column in columns.values()]
     rows = "".join(",".join(row) + "\n" for row in zip(*padded, strict=True))
-    return {"": (",".join(columns) + "\n" + taps.comments("#") + rows).encode()}
+    return {
+        "": (",".join(columns) + "\n" + taps.comments("#") + rows).encode()
+    } | taps.test_tables()
 
 
 def _raw(dtype: str) -> Callable[[Taps], Files]:
@@ -86,8 +110,12 @@ def _raw(dtype: str) -> Callable[[Taps], Files]:
             for side, values in taps.filters.items()
         }
         facts = taps.facts | {"tx_scale": 1.0, "rx_scale": 1.0}
-        details = {"name": taps.name, **facts, "convention": " ".join(CONVENTION)}
-        return files | {"_taps.json": json.dumps(details, indent=2).encode()}
+        details = {"name": taps.name, **facts, **taps.lists, "convention": "\n".join(taps.formula)}
+        files["_taps.json"] = json.dumps(details, indent=2).encode()
+        return files | {
+            f"_{name}.c64": values.astype("<c8").tobytes()
+            for name, values in taps.test_vectors.items()
+        }
 
     return write
 
@@ -101,28 +129,55 @@ def _header(taps: Taps) -> Files:
         for byte in taps.name.encode(errors="replace")
     )
     kind = f"int{max(8, 1 << (taps.bits - 1).bit_length())}_t" if taps.bits else "float"
-    lines = ["/*", *(f" * {line}" for line in CONVENTION), " */"]
-    lines += [f"#ifndef {macro}_TAPS_H", f"#define {macro}_TAPS_H", "", "#include <stdint.h>", ""]
-    lines.append(f'#define {macro}_NAME "{literal}"')
+    lines = ["#include <stdint.h>", "", f'#define {macro}_NAME "{literal}"']
     lines += [f"#define {macro}_{key.upper()} ({value!r})" for key, value in taps.facts.items()]
+    for key, listed in taps.lists.items():
+        lines += ["", f"#define {macro}_{key.upper()}_COUNT ({len(listed)})"]
+        lines += _c_array("int32_t", f"{prefix}_{key}", [str(value) for value in listed])
     for name, values in taps.parts().items():
         numerals = (
             taps.numerals(values)
             if taps.bits
             else [f"{v:.9e}f" for v in values.astype("f4").tolist()]
         )
-        body = textwrap.wrap(", ".join(numerals), 96, break_on_hyphens=False)
-        lines += ["", f"static const {kind} {prefix}_{name}[{len(values)}] = {{"]
-        lines += [*(f"    {line}" for line in body), "};"]
-    return {"": "\n".join([*lines, "", "#endif", ""]).encode()}
+        lines += ["", *_c_array(kind, f"{prefix}_{name}", numerals)]
+    comment = ["/*", *(f" * {line}" for line in taps.formula), " */"]
+    return {"": "\n".join([*comment, *_guarded(macro, lines), ""]).encode()} | taps.test_tables()
+
+
+def _c_array(kind: str, name: str, numerals: list[str]) -> list[str]:
+    body = textwrap.wrap(", ".join(numerals), 96, break_on_hyphens=False)
+    return [f"static const {kind} {name}[{len(numerals)}] = {{", *(f"    {x}" for x in body), "};"]
+
+
+def _guarded(macro: str, lines: list[str]) -> list[str]:
+    """The guard follows the content, so other taps of the same name cannot vanish behind it."""
+    digest = hashlib.sha256("".join(lines).encode()).hexdigest()[:12].upper()
+    return [
+        f"#ifndef {macro}_TAPS_{digest}_H",
+        f"#define {macro}_TAPS_{digest}_H",
+        f"#ifdef {macro}_TAPS_H",
+        f'#error "other taps are named {macro.lower()} too; export each with its own name"',
+        "#endif",
+        f"#define {macro}_TAPS_H",
+        "",
+        *lines,
+        "",
+        "#endif",
+    ]
 
 
 def _coe(taps: Taps) -> Files:
-    def content(values: Samples) -> bytes:
+    def content(values: Samples, note: str = "") -> bytes:
         data = ",\n".join(taps.numerals(values))
-        return f"{taps.comments(';')}radix=10;\ncoefdata=\n{data};\n".encode()
+        return f"{taps.comments(';')}{note}radix=10;\ncoefdata=\n{data};\n".encode()
 
-    return {f"_{name}": content(values) for name, values in taps.parts().items()}
+    files = {f"_{name}": content(values) for name, values in taps.parts().items()}
+    if taps.complex:  # AMD's FIR Compiler takes complex coefficients from one file
+        for side, values in taps.filters.items():
+            in_turn = np.column_stack([values.real, values.imag]).ravel()
+            files[f"_{side}"] = content(in_turn, "; Real and imaginary parts take turns.\n")
+    return files | taps.test_tables()
 
 
 WRITERS: dict[str, Callable[[Taps], Files]] = {

@@ -62,6 +62,10 @@ def read_coe(files):
         body = "".join(line for line in file.read_text().splitlines() if not line.startswith(";"))
         (values,) = re.fullmatch(r"radix=10;coefdata=([-\d,]+);", body).groups()
         parts[file.stem.removeprefix("taps_")] = np.array(values.split(","), int)
+    if "tx_re" in parts:
+        for side in ("tx", "rx"):
+            in_turn = parts.pop(side)
+            assert np.array_equal(in_turn[::2] + 1j * in_turn[1::2], joined(parts, side))
     return joined(parts, "tx"), joined(parts, "rx"), comment_facts(files[0].read_text())
 
 
@@ -162,3 +166,44 @@ def test_a_name_never_starts_a_spreadsheet_cell(tmp_path, small_design):
 def test_an_unknown_suffix_lists_the_formats(tmp_path, small_design):
     with pytest.raises(ValueError, match="mat, csv, f32, c64, h, coe"):
         wssus.export(small_design, tmp_path / "taps.txt")
+
+
+def test_two_headers_never_hide_each_other(tmp_path, small_design):
+    def compiled(*names):
+        for file, name, bits in zip("ab", names, (8, 16), strict=True):
+            wssus.export(small_design, tmp_path / f"{file}.h", name=name, bits=bits)
+        (tmp_path / "both.c").write_text('#include "a.h"\n#include "b.h"\n#include "a.h"\n')
+        compiler = [shutil.which("cc") or "gcc", "-fsyntax-only", tmp_path / "both.c"]
+        return subprocess.run(compiler, capture_output=True, text=True, check=False)
+
+    assert "export each with its own name" in compiled("wssus", "wssus").stderr
+    assert compiled("coarse", "fine").returncode == 0
+
+
+@pytest.mark.parametrize("suffix", ["csv", "c64", "h", "coe"])
+def test_every_format_has_the_same_test_vectors(tmp_path, design, suffix):
+    options = {"bits": 12, "test_vectors": True}
+    expected = loadmat(*wssus.export(design, tmp_path / "a.mat", **options).files)
+    files = wssus.export(design, tmp_path / f"b.{suffix}", **options).files
+    for name, file in zip(("symbols", "samples", "received"), files[-3:], strict=True):
+        assert file.stem == f"b_test_{name}"
+        if suffix == "c64":
+            values = np.fromfile(file, "<c8")
+        else:
+            values = np.loadtxt(file, delimiter=",", skiprows=1) @ [1, 1j]
+        assert_allclose(values, expected[f"test_{name}"].ravel(), atol=1e-6)
+
+
+def test_text_formats_state_the_band_and_the_frame(tmp_path):
+    scenario = small(active=[3, -4, -3, -2, 1, 2], delays="nearest", prefixes=[6, 4, 4])
+    design = wssus.design(scenario, "cp-ofdm")
+    texts = {
+        suffix: wssus.export(design, tmp_path / f"taps.{suffix}").files[-1].read_text()
+        for suffix in ("csv", "coe", "h", "f32")
+    }
+    for suffix in ("csv", "coe"):
+        assert " active = 3 -4:-2 1:2\n" in texts[suffix]
+        assert " prefixes = 6 4 4\n" in texts[suffix]
+    assert "wssus_active[6] = {\n    3, -4, -3, -2, 1, 2\n" in texts["h"]
+    assert json.loads(texts["f32"])["prefixes"] == [6, 4, 4]
+    assert all("z[(window_start + j) mod M]" in text for text in texts.values())
