@@ -1,4 +1,4 @@
-"""The saved design: an .npz of plain arrays and one JSON text. docs/files.md has the layout."""
+"""The saved design: an .npz of plain arrays and one JSON text. docs/exports.md has the layout."""
 
 import hashlib
 import io
@@ -19,7 +19,17 @@ from .._model.pulses import PulsePair, check_fit
 from .._model.scenario import Burst, Scenario, arguments_of
 from .._model.score import Score
 
-_VERSION = 1
+_VERSION = 2
+# The scenario's arguments that version 2 added, with the values that stand for their absence.
+_ADDED_IN_2 = {
+    "active": None,
+    "delays": "nearest",
+    "neighbors": 0,
+    "bandwidth": None,
+    "prefixes": None,
+    "evm_window": None,
+    "system": None,
+}
 _PLAIN_FIELDS = ("method", "converged", "stop_reason", "objective", "gain_bound")
 
 
@@ -77,8 +87,11 @@ def load(path: PathLike) -> dict[str, Any]:
 
 
 def fingerprint(scenario: Scenario) -> bytes:
-    """Equal for scenarios that would save alike."""
+    """Equal for scenarios that would save alike, and the same in every release."""
     details, arrays = _encode_scenario(scenario)
+    for name, absent in _ADDED_IN_2.items():
+        if details[name] == absent:
+            del details[name]
     digest = hashlib.sha256(json.dumps(details, sort_keys=True).encode())
     for array in arrays.values():
         digest.update(array.tobytes())
@@ -118,5 +131,5 @@ def _decode_scenario(details: dict[str, Any], arrays: Arrays) -> Scenario:
     burst = details["burst"] and Burst(**details["burst"])
     with warnings.catch_warnings():  # whoever made the design was told
         warnings.filterwarnings("ignore", "rounding delays")
-        arguments: dict[str, Any] = details | {"channel": channel, "burst": burst}
+        arguments: dict[str, Any] = _ADDED_IN_2 | details | {"channel": channel, "burst": burst}
         return Scenario(**arguments)
