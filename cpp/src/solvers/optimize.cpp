@@ -38,6 +38,9 @@ class Objective {
     links_.reserve(models.size());
     for (const Model* model : models) {
       links_.emplace_back(*model, Windows{pulses.tx.size(), pulses.rx.size(), rx_offset}, center);
+      if (!goal.free_tx || !goal.free_rx) {
+        links_.back().hold(goal.free_tx ? Side::rx : Side::tx);
+      }
     }
     if (goal.leakage) {
       leakage_.emplace(pulses.tx.size(), goal.leakage->half_width,

@@ -22,7 +22,13 @@ from .result import Design
 
 _ALTERNATING = ("delta", "start")
 _LIMITS = ("max_leakage_db", "min_aclr_db", "max_evm", "fixed_tx", "fixed_rx", "real")
-_SHAPE_OPTIONS = {"wola": ("rolloff",), "rrc": ("rolloff",), "phydyas": ("overlap",)}
+_SHAPE_OPTIONS = {
+    "wola": ("rolloff", "fixed_tx", "fixed_rx"),
+    "rrc": ("rolloff",),
+    "phydyas": ("overlap",),
+}
+# With a free tx pulse, these could raise the in-band ratio by pulses that no equalizer can undo.
+_GUARDED = ("best", "interference")
 
 # Each method, with the options that it takes beside the general ones.
 _METHODS: dict[str, tuple[Callable[[Task], Outcome], tuple[str, ...]]] = {
@@ -77,8 +83,8 @@ def design(
     baseline. With ``real`` its pulses stay real on any channel.
 
     ``tx_length`` and ``rx_length`` replace the scenario's pulse length. ``rolloff`` (0 to 1)
-    shapes "rrc" and "wola", and ``overlap`` is the K
-    of "phydyas". ``progress`` receives the objective after each iteration.
+    shapes "rrc" and "wola", and ``overlap`` is the K of "phydyas". "wola" can hold one side too.
+    ``progress`` receives the objective after each iteration.
     """
     options = {
         "iterations": iterations,
@@ -139,7 +145,8 @@ def checked_method(method: str, options: dict[str, Any]) -> str:
 
 def _run(scenarios: list[Scenario], method: str, options: dict[str, Any]) -> Design:
     method = checked_method(method, options)
-    task = _task(scenarios, {name: value for name, value in options.items() if value is not None})
+    given = {name: value for name, value in options.items() if value is not None}
+    task = _task(scenarios, method, given)
     outcome = _METHODS[method][0](task)
     pair = outcome.pair
     scores = [score(task.problem, pair, index) for index in range(len(scenarios))]
@@ -157,7 +164,7 @@ def _run(scenarios: list[Scenario], method: str, options: dict[str, Any]) -> Des
     )
 
 
-def _task(scenarios: list[Scenario], options: dict[str, Any]) -> Task:
+def _task(scenarios: list[Scenario], method: str, options: dict[str, Any]) -> Task:
     scenario = scenarios[0]
 
     def option(name: str, check: Callable[..., Any], *limits: int) -> Any:
@@ -175,8 +182,12 @@ def _task(scenarios: list[Scenario], options: dict[str, Any]) -> Task:
         _length(scenario, "rx", option("rx_length", checks.whole), fixed_rx),
     )
     problem = replace(
-        problem, channels=tuple(sampled_channel(each) for each in scenarios), keep_real=real
+        problem,
+        channels=tuple(sampled_channel(each) for each in scenarios),
+        keep_real=real,
+        guarded=bool(scenario.neighbors) and fixed_tx is None and method in _GUARDED,
     )
+    problem.check_size()
 
     rolloff = option("rolloff", checks.non_negative)
     if rolloff is not None and rolloff > 1:
@@ -224,7 +235,11 @@ def _own_pulse(name: str, taps: ArrayLike, real: bool) -> Samples:
 def _fixed(scenario: Scenario, side: str, given: ArrayLike | None, real: bool) -> Samples | None:
     if isinstance(given, str):
         name = checks.choice(f"fixed_{side}", given, classical.BASELINES)
-        given = getattr(design(scenario, name).pulses, side)
+        if name == "cp-ofdm" and not scenario.cyclic:  # it has one shape, so nothing is scored
+            (pair,) = classical.BASELINES[name](Task(Problem.of(scenario)))
+            given = getattr(pair, side)
+        else:
+            given = getattr(design(scenario, name).pulses, side)
     return None if given is None else _own_pulse(f"fixed_{side}", given, real)
 
 

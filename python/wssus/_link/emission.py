@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._base.arrays import Reals, Samples, decibels, frozen, intensity, periodized, unit
+from .._base.pickling import public
 from .._model.carrier import Carrier
 from .._model.forms import LEAST_SHARE
 from .._model.pulses import PulsePair, check_fit
@@ -27,6 +28,7 @@ _NR_EVM_LIMITS = {"QPSK": 0.175, "16-QAM": 0.125, "64-QAM": 0.08, "256-QAM": 0.0
 _EVM_LIMITS = {"NR": _NR_EVM_LIMITS, "NR-FR2": _NR_EVM_LIMITS}
 
 
+@public
 @dataclass(frozen=True, eq=False)
 class Emission:
     """A transmitter's figures, with ideal converters and a linear amplifier.
