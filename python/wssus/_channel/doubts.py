@@ -1,0 +1,100 @@
+"""What makes an estimate doubtful, as warnings with remedies."""
+
+import numpy as np
+
+from .._base.arrays import Complexes, Reals, intensity
+from .._base.units import show
+from .._files.headers import option
+from .wrapping import gap_at_seam
+
+_FEWEST_ROWS = 64
+_FEWEST_FADES = 2  # the RMS Doppler spread times the duration
+
+
+def swapped_axes(responses: Complexes, in_frequency: bool) -> str | None:
+    """Echoes take a few of the delays, and last through the record."""
+    powers = intensity(responses)
+    rows, columns = _fill(powers.sum(axis=1)), _fill(powers.sum(axis=0))
+    smooth = not in_frequency and _likeness(responses.T) > 0.9 and _likeness(responses) < 0.3
+    if min(responses.shape) < 2 or not (columns > 0.4 and (rows < 0.6 * columns or smooth)):
+        return None
+    return (
+        f"the axes look swapped: the record is steadier along its {responses.shape[1]} columns "
+        f"than along its {len(responses)} rows; give one response in each row, or set "
+        f"{option('transpose')} for a file"
+    )
+
+
+def jumping_phase(responses: Complexes) -> str | None:
+    """Rows that are alike but for a common phase, which is new in each."""
+    products = (responses[1:] * responses[:-1].conj()).sum(axis=1)
+    alike = np.abs(products).sum() / intensity(responses).sum()
+    several_echoes = _fill(intensity(responses).sum(axis=0)) * responses.shape[1] > 1.2
+    if not (several_echoes and alike > 0.93 and _likeness(responses) < 0.5 * alike):
+        return None
+    return (
+        "the responses share no phase, so their Doppler shifts mean nothing; leave out "
+        f"{option('interval')} or set it to 0, and give max_doppler (--doppler)"
+    )
+
+
+def fills_the_band(spectrum: Reals) -> bool:
+    """Whether the edges of a Doppler spectrum hold much of its spread, as after aliasing."""
+    bins = (np.arange(len(spectrum)) - len(spectrum) // 2) / len(spectrum)
+    spread = spectrum * (bins - np.average(bins, weights=spectrum)) ** 2
+    lower, upper = spread[bins <= -0.42].sum(), spread[bins >= 0.42].sum()
+    return bool(min(lower, upper) > 0.08 * spread.sum() > 1e-5 * spectrum.sum())
+
+
+def slow_sampling(interval: float) -> str:
+    return (
+        f"the Doppler spectrum reaches the edge of the ±{show(0.5 / interval, 'Hz')} that the "
+        f"record can show, so it may be aliased; sound more often, or set {option('interval')} to "
+        "0 and give max_doppler (--doppler)"
+    )
+
+
+def short_record(rows: int, interval: float, spread: float) -> str | None:
+    duration = rows * interval
+    moving = 0.01 < spread * duration < _FEWEST_FADES
+    if not moving and (rows >= _FEWEST_ROWS or (spread * duration > 0.01 and rows >= 16)):
+        return None
+    return (
+        f"the record of {rows} responses in {show(duration, 's')} is too short to tell how the "
+        f"channel fades below about {show(1 / duration, 'Hz')}, and its powers are those of one "
+        "moment; record for longer"
+    )
+
+
+def far_precursors(profile: Reals, wrapped: int) -> str | None:
+    if not wrapped or gap_at_seam(profile) <= len(profile) // 8:
+        return None
+    first = len(profile) - wrapped + np.flatnonzero(profile[-wrapped:])[0]
+    return (
+        f"the echoes from column {first + 1} of {len(profile)} on were taken for precursors that "
+        "wrapped around; if they are late echoes, set unwrap=False (--no-unwrap)"
+    )
+
+
+def no_quiet_delays(profile: Reals) -> str | None:
+    """Many delays at one level may be a floor that is not white, or subcarriers."""
+    quarters = [part.mean() for part in np.array_split(profile, min(4, len(profile)))]
+    if len(profile) < 64 or np.median(profile) < 1e-6 * profile.max():
+        return None
+    if min(quarters) < 0.5 * sorted(quarters)[-2]:
+        return None
+    return (
+        "echoes fill all the delays; if some are a floor that moves with the channel, cut them "
+        f"with {option('noise_floor_db')}, and if the columns are subcarriers, set "
+        f"{option('domain')} to 'frequency'"
+    )
+
+
+def _fill(powers: Reals) -> float:
+    """The share of the entries that the power takes up."""
+    return float(powers.mean() ** 2 / (powers**2).mean())
+
+
+def _likeness(values: Complexes) -> float:
+    """The correlation of each row with the next."""
+    return float(abs((values[1:] * values[:-1].conj()).sum()) / intensity(values).sum())

@@ -1,0 +1,83 @@
+"""Impulse responses from transfer functions that have empty subcarriers."""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.arrays import Complexes, intensity
+from .periodogram import hann
+from .wrapping import longest_run
+
+_NEIGHBORS = 16  # from which an empty subcarrier is interpolated
+_FEWEST = 8
+
+
+class Responses(NamedTuple):
+    values: Complexes  # (times, delays), under a Hann window across the band
+    slopes: Complexes  # their D; see periodogram.py
+    share: float  # of the sample rate that the measured band takes
+
+
+def impulse_responses(transfer: Complexes) -> Responses:
+    """``transfer`` is (times, subcarriers), rising or in FFT order, with zeros in empty columns."""
+    known = transfer.any(axis=0)
+    if known.sum() < _FEWEST:
+        raise ValueError(
+            f"responses has {known.sum()} subcarriers that are not empty; give at least {_FEWEST}, "
+            "one in each column"
+        )
+    first = _lowest(transfer, known)
+    measured = np.flatnonzero(np.roll(known, -first))
+    comb = int(np.gcd.reduce(np.diff(measured)))
+    columns = (first + np.arange(measured[0], measured[-1] + 1, comb)) % len(known)
+    band = _filled(transfer[:, columns], known[columns])
+    window, slope = hann(len(columns))
+    values, slopes = np.fft.ifft([window * band, -1j * slope * band])
+    return Responses(values, slopes, comb * len(columns) / len(known))
+
+
+def _lowest(transfer: Complexes, known: NDArray[np.bool_]) -> int:
+    """The column where the band begins: after its guard, or else at the jump between its edges."""
+    count = len(known)
+    start, guard = longest_run(~known)
+    if guard > max(count // 16, 2 * np.median(np.diff(np.flatnonzero(known)))):
+        return (start + guard) % count
+    measured = np.flatnonzero(known)
+    values = transfer[:, measured]
+    # Allowing for the phase that a bulk delay adds from one subcarrier to the next.
+    steps = np.diff(measured, prepend=measured[-1] - count)
+    products = (values * np.roll(values, 1, axis=1).conj()).sum(axis=0)
+    turn = np.angle(products[steps == steps.min()].sum()) / steps.min()
+    jumps = intensity(values - np.roll(values, 1, axis=1) * np.exp(1j * turn * steps)).sum(axis=0)
+    middle = int(np.searchsorted(measured, (count + 1) // 2)) % len(measured)
+    return int(measured[middle if jumps[middle] > jumps[0] else 0])
+
+
+def _filled(band: Complexes, known: NDArray[np.bool_]) -> Complexes:
+    """Wiener interpolation, from the delay profile that the last round gave."""
+    holes, measured = np.flatnonzero(~known), np.flatnonzero(known)
+    if not len(holes):
+        return band
+    count = min(_NEIGHBORS, len(measured))
+    first = np.clip(np.searchsorted(measured, holes) - count // 2, 0, len(measured) - count)
+    near = measured[first[:, None] + np.arange(count)]
+    window = hann(len(known))[0]
+    missed = np.zeros(len(holes))
+    for _ in range(12):
+        sample = band[:: -(-len(band) // 64)]
+        profile = intensity(np.fft.ifft(window * sample, 2 * len(known))).sum(axis=0)
+        correlation = np.fft.fft(profile / profile.sum())
+        among = correlation[near[:, None, :] - near[:, :, None]] + 1e-10 * np.eye(count)
+        toward = correlation[holes[:, None] - near]
+        weights = np.linalg.solve(among, toward[..., None])[..., 0]
+        missed = 1 - (weights * toward.conj()).sum(axis=1).real
+        band[:, holes] = sum(weights[:, k] * band[:, near[:, k]] for k in range(count))
+    if missed.max() > 0.2:
+        warnings.warn(
+            "a gap among the subcarriers is too wide to bridge, or the noise too strong, so the "
+            "delays come out blurred; give the band on one side of the gap alone",
+            stacklevel=2,
+        )
+    return band
