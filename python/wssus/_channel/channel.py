@@ -18,7 +18,8 @@ from .spectra import ERROR, Spectrum
 from .taps import linear, tap_clusters
 
 if TYPE_CHECKING:
-    from .._files.channels import Points
+    from .._files.contents import Points, Record
+    from .sounder import Method
 
 _LARGEST = 1e30  # seconds or hertz; keeps every square finite
 _ROUNDING = 1e-12  # of the largest Doppler shift
@@ -34,6 +35,7 @@ class Channel:
 
     _clusters: tuple[Cluster, ...]
     name: str
+    _findings: tuple[tuple[str, float | str], ...] = ()
 
     @classmethod
     def standard(
@@ -124,20 +126,31 @@ class Channel:
         responses: ArrayLike,
         *,
         sample_rate: float,
-        interval: float,
-        noise_floor_db: float = -30.0,
+        interval: float | None = None,
+        noise_floor_db: float | None = None,
         doppler_bins: int | None = None,
+        domain: str = "delay",
+        unwrap: bool = True,
+        max_doppler: float | None = None,
+        spectrum: str | None = None,
     ) -> "Channel":
-        """The scattering function estimated from impulse ``responses`` of shape (times, delays).
+        """The scattering function estimated from ``responses`` of shape (times, delays).
 
-        Columns are 1 / ``sample_rate`` apart and rows ``interval`` seconds. The estimate is
-        Welch's, with Hann windows of ``doppler_bins`` rows (default: up to 256). Cells below
-        ``noise_floor_db``, counted from the strongest, are dropped.
+        Columns are 1 / ``sample_rate`` apart and rows ``interval`` seconds. Snapshots without a
+        common phase take ``max_doppler`` (Hz) and a ``spectrum`` in place of the interval. With
+        ``domain="frequency"`` the columns are subcarriers that span ``sample_rate``, and empty ones
+        are zero or NaN.
+
+        The noise floor is found and subtracted; a ``noise_floor_db`` instead drops the cells that
+        far below the strongest. ``unwrap`` moves precursors from the last columns to negative
+        delays. ``doppler_bins`` is the rows in a segment. See ``findings`` for what was found.
         """
-        from .sounder import estimate
+        from .._files.contents import Record
+        from .sounder import Method, checked_responses
 
-        grid = estimate(responses, sample_rate, interval, noise_floor_db, doppler_bins)
-        return replace(cls.from_grid(*grid), name="sounder")
+        record = Record("sounder", "", checked_responses(responses), sample_rate, interval, domain)
+        method = Method(noise_floor_db, doppler_bins, unwrap=unwrap)
+        return from_contents(record, max_doppler, spectrum, method)
 
     @classmethod
     def read(
@@ -145,33 +158,61 @@ class Channel:
         path: str | os.PathLike[str],
         *,
         max_doppler: float | None = None,
-        spectrum: str = "jakes",
+        spectrum: str | None = None,
+        delay_spread: float | None = None,
         delay_unit: str | None = None,
         power_unit: str | None = None,
         doppler_unit: str | None = None,
         delay_column: str | int | None = None,
         power_column: str | int | None = None,
         doppler_column: str | int | None = None,
+        width_column: str | int | None = None,
+        width_measure: str | None = None,
         decimal: str | None = None,
         encoding: str | None = None,
         sheet: str | None = None,
+        variable: str | None = None,
+        link: str | int | None = None,
+        transpose: bool = False,
+        sample_rate: float | None = None,
+        interval: float | None = None,
+        domain: str | None = None,
+        noise_floor_db: float | None = None,
+        unwrap: bool = True,
     ) -> "Channel":
-        """Taps or paths from a text table, .xlsx, .npz or .mat file.
+        """Taps, paths or measured responses from a file. docs/files.md lists the formats.
 
-        A file without a Doppler column needs ``max_doppler`` (Hz). The other options settle what
-        a file leaves open: units ("ns"; "dB" or "linear"; "Hz"), columns (by header, or by number
-        from 1), the decimal mark, a text's encoding and a workbook's sheet.
+        A file without Doppler needs ``max_doppler`` (Hz), and one with normalized delays an RMS
+        ``delay_spread`` (s). The other options settle what a file leaves open: units ("ns"; "dB"
+        or "linear"; "Hz"), columns (by header, or by number from 1), what a Doppler width measures
+        ("max", "rms" or "2sigma"), the decimal mark, a text's encoding, a workbook's sheet, and one
+        of several variables or links. The last five are as in ``from_sounder``.
         """
-        from .._files import channels
+        from .._files.channels import read_file
+        from .._files.headers import Hints
+        from .sounder import Method
 
-        hints = channels.Hints(
-            {"delay": delay_unit, "power": power_unit, "doppler": doppler_unit},
-            {"delay": delay_column, "power": power_column, "doppler": doppler_column},
-            decimal,
-            encoding,
-            sheet,
+        hints = Hints(
+            units={"delay": delay_unit, "power": power_unit, "doppler": doppler_unit},
+            columns={
+                "delay": delay_column,
+                "power": power_column,
+                "doppler": doppler_column,
+                "width": width_column,
+            },
+            decimal=decimal,
+            encoding=encoding,
+            sheet=sheet,
+            width_measure=width_measure,
+            variable=variable,
+            link=link,
+            transpose=transpose,
+            sample_rate=sample_rate,
+            interval=interval,
+            domain=domain,
         )
-        return from_points(channels.read_points(path, hints), max_doppler, spectrum)
+        method = Method(noise_floor_db, unwrap=unwrap)
+        return from_contents(read_file(path, hints), max_doppler, spectrum, method, delay_spread)
 
     @classmethod
     def mix(cls, channels: Iterable["Channel"], weights: ArrayLike | None = None) -> "Channel":
@@ -200,7 +241,7 @@ class Channel:
             )
             for c in self._clusters
         ]
-        return _assemble(clusters, self.name)
+        return _assemble(clusters, self.name, self._findings)
 
     def scaled(self, *, delay: float = 1.0, doppler: float = 1.0) -> "Channel":
         """Doppler shifts, and delays counted from the first arrival, times these factors.
@@ -213,7 +254,7 @@ class Channel:
             c.without_errors().moved(-first, 0).scaled(*factors).moved(first, 0).with_errors_of(c)
             for c in self._clusters
         ]
-        return _assemble(clusters, self.name)
+        return _assemble(clusters, self.name, self._findings)
 
     def tuned(self) -> "Channel":
         """The channel behind a receiver that removes the mean Doppler shift."""
@@ -224,6 +265,16 @@ class Channel:
         shifts = np.concatenate([c.dopplers for c in self._clusters])
         nearest = float(shifts[np.abs(shifts - mean).argmin()])
         return shifted(self, -(nearest if abs(nearest - mean) <= rounding else mean))
+
+    @property
+    def findings(self) -> dict[str, float | str]:
+        """What a file or a sounding showed, before any tuning or scaling. Not saved in designs.
+
+        ``layout`` says how a file was read. A measurement adds ``noise_floor_db`` (in one delay,
+        against the strongest), ``power_kept`` (a share), ``bulk_delay`` (s, of the first arrival
+        within 20 dB of the strongest) and ``frequency_offset`` (Hz).
+        """
+        return dict(self._findings)
 
     @property
     def mean_delay(self) -> float:
@@ -305,29 +356,50 @@ def shifted(channel: Channel, shift: float) -> Channel:
     """Every path moved by ``shift`` hertz."""
     if checks.number("shift", shift) == 0:
         return channel
-    return _assemble([c.moved(0, shift) for c in channel._clusters], channel.name)
+    return _assemble(
+        [c.moved(0, shift) for c in channel._clusters], channel.name, channel._findings
+    )
 
 
-def from_points(rows: "Points", max_doppler: float | None, spectrum: str) -> Channel:
-    from .._files.headers import option
-
-    if rows.dopplers is not None and max_doppler is not None:
+def stretched(channel: Channel, delay_spread: float | None) -> Channel:
+    """With this RMS delay spread in seconds, not counting the receiver's errors."""
+    if delay_spread is None:
+        return channel
+    own = without_errors(channel).rms_delay_spread
+    if own == 0:
         raise ValueError(
-            f"{rows.name} has a Doppler column, so max_doppler does not apply; leave it out, "
-            f"or set {option('doppler_column')} to 'none'"
+            f"{channel.name} has one delay, which delay_spread (--delay-spread) cannot stretch; "
+            "leave it out"
         )
-    if rows.dopplers is not None:
-        channel = Channel.from_paths(rows.delays, rows.dopplers, rows.powers_db)
-    elif max_doppler is None:
-        raise ValueError(
-            f"{rows.name} has no Doppler column; give max_doppler in hertz, or 0 for a "
-            "channel that stands still"
-        )
+    return channel.scaled(delay=checks.non_negative("delay_spread", delay_spread) / own)
+
+
+def from_contents(
+    contents: "Points | Record",
+    max_doppler: float | None,
+    spectrum: str | None,
+    method: "Method",
+    delay_spread: float | None = None,
+) -> Channel:
+    from .._files.contents import Record
+    from . import loading
+
+    if isinstance(contents, Record):
+        clusters, findings = loading.from_record(contents, max_doppler, spectrum, method)
     else:
-        channel = Channel.from_taps(
-            rows.delays, rows.powers_db, max_doppler=max_doppler, spectrum=spectrum
+        if contents.normalized:
+            if delay_spread is None:
+                raise ValueError(
+                    f"{contents.name} has delays in units of the delay spread; give delay_spread "
+                    "(--delay-spread), such as 300e-9"
+                )
+            delays = contents.delays * checks.non_negative("delay_spread", delay_spread)
+            contents, delay_spread = replace(contents, delays=delays), None
+        clusters, findings = loading.from_points(
+            contents, max_doppler, spectrum, method.noise_floor_db
         )
-    return replace(channel, name=rows.name)
+    told = ({"layout": contents.layout} if contents.layout else {}) | findings
+    return stretched(_assemble(clusters, contents.name, tuple(told.items())), delay_spread)
 
 
 def channel_list(channels: object) -> list[Channel]:
@@ -337,17 +409,19 @@ def channel_list(channels: object) -> list[Channel]:
     return [checks.instance("an entry of channels", member, Channel) for member in members]
 
 
-def _assemble(clusters: Sequence[Cluster], name: str) -> Channel:
+def _assemble(
+    clusters: Sequence[Cluster], name: str, findings: tuple[tuple[str, float | str], ...] = ()
+) -> Channel:
     kept = [cluster.merged() for cluster in clusters if cluster.powers.any()]
     if not kept:
         raise ValueError("every power is zero; give at least one path with some power")
     for c in kept:
         widths = [s.width for s in c.spectra] + [high for _, high in c.delay_ranges]
-        largest = max(c.delays.max(), np.abs(c.dopplers).max(), *widths)
+        largest = max(np.abs(c.delays).max(), np.abs(c.dopplers).max(), *widths)
         if not largest < _LARGEST:
             raise ValueError(f"a delay or Doppler shift is {largest:g}; give seconds and hertz")
     total = sum(cluster.powers.sum() for cluster in kept)
-    return Channel(tuple(replace(c, powers=c.powers / total) for c in kept), name)
+    return Channel(tuple(replace(c, powers=c.powers / total) for c in kept), name, findings)
 
 
 def _delays(delays: ArrayLike) -> Reals:

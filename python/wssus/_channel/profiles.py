@@ -17,7 +17,7 @@ from .cluster import Cluster
 from .rays import ray_clusters
 from .taps import linear, tap_clusters
 
-_LINE_OF_SIGHT_DOPPLER = 0.7  # of the maximum, as in 3GPP TR 38.901 and COST 207
+LINE_OF_SIGHT_DOPPLER = 0.7  # of the maximum, as in 3GPP TR 38.901 and COST 207
 _PER_SECOND = {"ns": 1e9, "ms": 1e3}
 
 
@@ -90,7 +90,7 @@ def clusters(
         delays = np.concatenate([delays[:1], delays])
         powers = np.concatenate([powers[0] * np.array([factor, 1]) / (factor + 1), powers[1:]])
     direct = np.arange(len(delays)) < bool(factor or profile["line_of_sight"])
-    shifts = direct * (_LINE_OF_SIGHT_DOPPLER * fastest)
+    shifts = direct * (LINE_OF_SIGHT_DOPPLER * fastest)
     spectra = profile.get("spectra", "jakes")
     return tap_clusters(delays, powers, fastest, spectra, shifts, _never_fading(direct))
 

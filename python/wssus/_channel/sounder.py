@@ -1,40 +1,206 @@
-"""A scattering function from measured impulse responses."""
+"""A scattering function from measured responses. docs/channels.md gives the method."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.arrays import Reals
+from .._base.arrays import Complexes, Reals, decibels
+from .._files.headers import option
+from . import doubts, noise, periodogram, transfer, wrapping
+from .cluster import Cluster
+
+Findings = dict[str, float | str]
+
+_ROUNDING = 1e-13  # of the strongest cell: what single precision leaves in empty ones
+_FINEST = 1e-3  # bins: a spread below this is what the window's sidelobes leave of a steady line
+_STEPS_PER_SPREAD = 16  # of the grid on which lines are gathered, since the core pays for each
+
+
+@dataclass(frozen=True)
+class Method:
+    """The caller's choices; see ``Channel.from_sounder``."""
+
+    noise_floor_db: float | None = None
+    doppler_bins: int | None = None
+    domain: str = "delay"
+    unwrap: bool = True
+
+
+class Estimate(NamedTuple):
+    paths: Cluster
+    findings: Findings
+    delays: Reals  # of each column, in seconds
+    dopplers: Reals  # of each bin, in hertz
+    cells: Reals  # (delays, dopplers): the power of echoes, and zero where there is only noise
+
+
+def checked_responses(responses: ArrayLike) -> Complexes:
+    """Scaled to a peak of one. Columns of NaN become zeros, and last rows of NaN are cut."""
+    try:
+        values = np.asarray(responses)
+    except ValueError:
+        values = checks.samples("responses", responses)
+    if values.ndim == 2 and values.dtype.kind in "fc" and (missing := np.isnan(values)).any():
+        rows = len(values) - int(missing.all(axis=1)[::-1].argmin())
+        values = np.where(missing.all(axis=0), 0, values[:rows])
+    values = checks.samples("responses", values, ndim=2)
+    if not values.any():
+        raise ValueError("responses is all zeros; give one measured response in each row")
+    return np.asarray(values / np.abs(values).max(), complex)
 
 
 def estimate(
-    responses: ArrayLike,
-    sample_rate: float,
-    interval: float,
-    noise_floor_db: float,
-    doppler_bins: int | None,
-) -> tuple[Reals, Reals, Reals]:
-    """Delays (s), Doppler shifts (Hz) and the power on their grid."""
-    from scipy.signal import welch
+    responses: ArrayLike, sample_rate: float, interval: float | None, method: Method
+) -> Estimate:
+    """Without an ``interval``, all paths are at zero Doppler."""
+    values, rate = checked_responses(responses), checks.positive("sample_rate", sample_rate)
+    in_frequency = checks.choice("domain", method.domain, ("delay", "frequency")) == "frequency"
+    unwrap = checks.flag("unwrap", method.unwrap)
+    seconds = None if interval is None else checks.positive("interval", interval)
+    bins = _bins(len(values), seconds, method.doppler_bins)
+    swapped = doubts.swapped_axes(values, in_frequency)
+    slopes = None
+    if in_frequency:
+        values, slopes, share = transfer.impulse_responses(values)
+        rate *= share
+    if seconds is None:
+        grid = periodogram.delay_profile(values, slopes)
+    else:
+        grid = periodogram.welch(values, slopes, bins)
+    cells, floor, looks = cleaned(grid.powers, grid.looks, method.noise_floor_db)
 
-    taps = checks.samples("responses", responses, ndim=2).astype(complex)
-    rate = checks.positive("sample_rate", sample_rate)
-    seconds = checks.positive("interval", interval)
-    floor = checks.number("noise_floor_db", noise_floor_db, infinite=True)
-    if floor >= 0:
-        raise ValueError(
-            f"noise_floor_db is {floor:g}; count it down from the strongest cell, such as -30"
+    profile, spectrum = cells.sum(axis=1), cells.sum(axis=0)
+    early = wrapping.wrapped_delays(profile) if unwrap else 0
+    if in_frequency and unwrap:
+        early = _wrapped_transfer(profile)
+    low = wrapping.wrapped_dopplers(spectrum) if seconds else 0
+    delays, dopplers = _axis(len(profile), early), _axis(bins, low) - bins // 2
+    spacing = 1 / (bins * seconds) if seconds else 0.0
+    points = _points(grid, cells, floor, looks, delays, dopplers)
+    paths = points.scaled(1 / rate, spacing)
+
+    mean, spread = _moments(paths.dopplers, paths.powers)
+    found = [swapped, doubts.no_quiet_delays(profile)]
+    found += [] if in_frequency else [doubts.far_precursors(profile, early)]
+    findings = summary(delays / rate, grid.powers, cells, floor)
+    if seconds:
+        aliased = low != 0 or doubts.fills_the_band(spectrum)
+        slow = doubts.slow_sampling(seconds) if aliased else None
+        found += [doubts.jumping_phase(values) or slow]
+        found += [doubts.short_record(len(values), seconds, spread)]
+        findings["frequency_offset"] = mean
+    for message in filter(None, found):
+        warnings.warn(message, stacklevel=3)
+    return Estimate(paths, findings, delays / rate, dopplers * spacing, cells)
+
+
+def cleaned(powers: Reals, looks: float, cut_db: float | None) -> tuple[Reals, float, float]:
+    """The echoes in cells of shape (delays, dopplers), the floor of one cell, and its looks."""
+    if cut_db is not None:
+        level = checks.number("noise_floor_db", cut_db, infinite=True)
+        if level >= 0:
+            raise ValueError(
+                f"noise_floor_db is {level:g}; count it down from the strongest cell, such as -30"
+            )
+        return np.where(powers < powers.max() * 10 ** (level / 10), 0, powers), 0.0, looks
+    if powers.shape[1] == 1:
+        floor, looks = noise.profile_floor(powers[:, 0])
+    else:
+        floor = noise.grid_floor(powers, looks)
+    cells = noise.echoes(powers, floor, looks)
+    if not cells.any():
+        warnings.warn(
+            "nothing stands out from the noise, so all of it counts as echoes; check the record, "
+            f"or set {option('noise_floor_db')}",
+            stacklevel=3,
         )
-    if len(taps) < 4 or not taps.any():
+    if not cells.any() or _floor_is_weak_taps(cells):
+        cells, floor = powers, 0.0
+    return np.where(cells > _ROUNDING * cells.max(), cells, 0), floor, looks
+
+
+def summary(delays: Reals, powers: Reals, cells: Reals, floor: float) -> Findings:
+    profile = cells.sum(axis=1)
+    level = floor * cells.shape[1] / profile.max()
+    return {
+        "noise_floor_db": decibels(level) if level > _ROUNDING else -math.inf,
+        "power_kept": min(float(cells.sum() / powers.sum()), 1.0),
+        "bulk_delay": float(delays[profile >= 0.01 * profile.max()].min()),
+    }
+
+
+def _floor_is_weak_taps(cells: Reals) -> bool:
+    """Taps sounded too slowly are as white as noise. Only many empty delays show a floor."""
+    empty = np.count_nonzero(~cells.any(axis=1))
+    return cells.shape[1] > 1 and empty < 8 and doubts.fills_the_band(cells.sum(axis=0))
+
+
+def _bins(rows: int, interval: float | None, asked: int | None) -> int:
+    if interval is None:
+        if asked is not None:
+            raise ValueError("doppler_bins needs an interval; give one, or leave both out")
+        return 1
+    if rows < 4:
         raise ValueError(
-            f"responses has shape {taps.shape} and peak {np.abs(taps).max():g}; give at least 4 "
-            "impulse responses, one in each row, that are not all zero"
+            f"responses has {rows} rows; give at least 4 responses, one in each row, or give "
+            "max_doppler in place of interval"
         )
-    bins = min(len(taps), 256) if doppler_bins is None else doppler_bins
-    bins = checks.whole("doppler_bins", bins, 4, len(taps))
-    # No detrending: the mean of a tap is its power at zero Doppler.
-    dopplers, power = welch(
-        taps.T / np.abs(taps).max(), 1 / seconds, nperseg=bins, detrend=False, return_onesided=False
-    )
-    power[power < power.max() * 10 ** (floor / 10)] = 0
-    return np.arange(taps.shape[1]) / rate, np.asarray(dopplers, float), np.asarray(power, float)
+    # Several segments weigh the whole record evenly, and their blur is undone anyway.
+    default = min(max(rows // 4, 16), 256, rows)
+    return checks.whole("doppler_bins", default if asked is None else asked, 4, rows)
+
+
+def _wrapped_transfer(profile: Reals) -> int:
+    """These delays always lie on a circle. Its last quarter is taken to be early."""
+    count = len(profile)
+    cut = wrapping.quietest(profile)[0]
+    peak = int(profile.argmax())
+    return count - cut if peak < cut or 4 * peak > 3 * count else -cut
+
+
+def _axis(count: int, wrapped: int) -> Reals:
+    """0 to count − 1, but the last ``wrapped`` come a turn earlier, or the first a turn later."""
+    return (np.arange(float(count)) + wrapped) % count - wrapped
+
+
+def _points(
+    grid: periodogram.Periodogram,
+    cells: Reals,
+    floor: float,
+    looks: float,
+    delays: Reals,
+    dopplers: Reals,
+) -> Cluster:
+    """In bins. A blurred cell becomes two lines along each axis, with its true mean and spread."""
+    heard = cells > 0
+    clear = np.where(noise.stands_out(grid.powers, floor, looks), cells, 0)
+    doubt = 2 * floor * np.count_nonzero(clear) / (cells.sum() * math.sqrt(min(looks, 1e6)))
+    places = []
+    for centers, blur, sides in (
+        (delays[:, None], grid.delay, (-1, -1, 1, 1)),
+        (dopplers[None, :], grid.doppler, (-1, 1, -1, 1)),
+    ):
+        offsets, deviations = blur.undone(clear, floor) if blur else (0 * cells, 0 * cells)
+        lines = ((centers + offsets)[heard] + np.outer(sides, deviations[heard])).ravel()
+        places.append(_gathered(lines, np.tile(cells[heard], 4), doubt) if blur else lines)
+    return Cluster(places[0], places[1], np.tile(cells[heard], 4)).merged()
+
+
+def _gathered(lines: Reals, powers: Reals, doubt: float) -> Reals:
+    """On a grid, with the same mean and spread. A variance within ``doubt`` is none."""
+    mean, spread = _moments(lines, powers)
+    if spread**2 <= doubt + _FINEST**2:
+        return np.full(len(lines), mean if mean**2 > doubt + _FINEST**2 else 0.0)
+    steps = np.round((lines - mean) / min(spread / _STEPS_PER_SPREAD, 0.5))
+    center, width = _moments(steps, powers)
+    return mean + (steps - center) * (spread / width)
+
+
+def _moments(values: Reals, powers: Reals) -> tuple[float, float]:
+    mean = float(np.average(values, weights=powers))
+    return mean, math.sqrt(np.average((values - mean) ** 2, weights=powers))

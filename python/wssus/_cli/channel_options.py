@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
-from .values import FREQUENCY, SPEED, TIME, series
+from .values import FREQUENCY, LEVEL, SPEED, TIME, series
 
 
 def add_channel_options(parser: argparse.ArgumentParser, *, grid: bool = False) -> None:
@@ -45,7 +45,7 @@ def add_channel_options(parser: argparse.ArgumentParser, *, grid: bool = False) 
     )
     add(
         "--spectrum",
-        choices=("jakes", "flat", "gaussian"),
+        choices=("jakes", "flat", "gaussian", "jakes+", "jakes-", "gaus1", "gaus2"),
         help="Doppler spectrum of a file's taps (default: jakes)",
     )
     add("--direction", type=float, metavar="DEGREES", help="CDL's azimuth of travel (default: 0)")
@@ -72,9 +72,32 @@ def add_channel_options(parser: argparse.ArgumentParser, *, grid: bool = False) 
     ):
         add(f"--{role}-column", metavar="NAME", help="its header, or its number from 1")
         add(f"--{role}-unit", metavar="UNIT", help=units)
+    add("--width-column", metavar="NAME", help="of each tap's Doppler width")
+    add("--width-measure", choices=("max", "rms", "2sigma"), help="what that width is")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", help="of a text file, such as cp437")
     add("--sheet", help="of a workbook")
+    add("--variable", metavar="NAME", help="the matrix or struct to read")
+    add("--link", help="one of several: its label, its number from 1, or all")
+    add("--transpose", action="store_true", default=None, help="swap a matrix's axes")
+
+    add = parser.add_argument_group("measured responses").add_argument
+    add(
+        "--sounder-rate",
+        type=FREQUENCY,
+        metavar="FREQ",
+        help="their sample rate (default: the file's, or else --sample-rate)",
+    )
+    add("--interval", type=TIME, metavar="TIME", help="between them; 0 if they share no phase")
+    add("--domain", choices=("delay", "frequency"), help="of their columns; frequency for CSI")
+    add(
+        "--noise-floor-db",
+        type=LEVEL,
+        metavar="DB",
+        help="drop what is this far below the peak, such as -30 (default: find the floor)",
+    )
+    add("--no-unwrap", action="store_true", default=None, help="the last columns are late echoes")
+    parser.set_defaults(channel_files={})  # what has been read, shared by all points of a sweep
 
 
 def add_channel_command(parser: argparse.ArgumentParser) -> None:

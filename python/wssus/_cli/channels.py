@@ -9,17 +9,29 @@ from .._base.units import SPEED_OF_LIGHT, show
 from .._channel import profiles
 from .._channel.channel import (
     Channel,
-    from_points,
+    from_contents,
     motion_doppler,
     shifted,
+    stretched,
     with_doppler,
     without_errors,
 )
-from .._files.channels import Hints, read_points
-from .._files.headers import ROLES
+from .._channel.sounder import Method
+from .._files.channels import read_file
+from .._files.contents import Points, Record
+from .._files.headers import ROLES, Hints
 
 _SPEED = 500 / 3.6
 _CARRIER = 2.5e9
+_HINTS = ("decimal", "encoding", "sheet", "width_measure", "variable", "link", "interval", "domain")
+_FOR_FILES = (
+    "spectrum",
+    "width_column",
+    "transpose",
+    "sounder_rate",
+    "noise_floor_db",
+    "no_unwrap",
+)
 
 
 def channel(options: Namespace, base: Channel | None = None) -> Channel:
@@ -34,7 +46,7 @@ def channel(options: Namespace, base: Channel | None = None) -> Channel:
             timing=options.timing_error is not None,
             frequency=options.frequency_error is not None,
         )
-        members = [_stretched(_sped_up(base, doppler), options.delay_spread)]
+        members = [stretched(_sped_up(base, doppler), options.delay_spread)]
     else:
         if doppler is None and base is not None:
             doppler = motion_doppler(base)
@@ -106,7 +118,7 @@ def _check_file_options(options: Namespace) -> None:
     if any(not profiles.find(name) and name.lower() != "flat" for name in names):
         return
     per_role = (f"{role}_{part}" for role in ROLES for part in ("column", "unit"))
-    for name in ("spectrum", "decimal", "encoding", "sheet", *per_role):
+    for name in (*_HINTS, *_FOR_FILES, *per_role):
         if getattr(options, name) is not None:
             flag = name.replace("_", "-")
             raise ValueError(f"--{flag} is for a channel file; give one with --channel")
@@ -132,39 +144,60 @@ def _named(name: str, options: Namespace, doppler: float | None) -> Channel:
             raise ValueError("the flat channel needs its largest delay; add --max-delay 2us")
         found = Channel.flat(options.max_delay, fastest)
     elif Path(name).exists():
-        found = _from_file(name, options, doppler, fastest)
+        return _from_file(name, options, doppler, fastest)
     else:
         raise ValueError(
             f"--channel {name!r} is neither a file nor a profile; check the path, or "
             f"{profiles.suggestion(name)}"
         )
-    return _stretched(found, options.delay_spread)
+    return stretched(found, options.delay_spread)
+
+
+def contents(path: str, options: Namespace) -> Points | Record:
+    """Read once for a whole command, however many scenarios it makes."""
+    if path not in options.channel_files:
+        hints = Hints(
+            units={role: getattr(options, f"{role}_unit") for role in ROLES},
+            columns={role: getattr(options, f"{role}_column") for role in (*ROLES, "width")},
+            transpose=bool(options.transpose),
+            sample_rate=options.sounder_rate,
+            link_rate=getattr(options, "sample_rate", None),
+            **{name: getattr(options, name) for name in _HINTS},
+        )
+        options.channel_files[path] = read_file(path, hints)
+    found: Points | Record = options.channel_files[path]
+    return found
+
+
+def method(options: Namespace) -> Method:
+    return Method(options.noise_floor_db, unwrap=not options.no_unwrap)
 
 
 def _from_file(path: str, options: Namespace, doppler: float | None, fastest: float) -> Channel:
-    units = {role: getattr(options, f"{role}_unit") for role in ROLES}
-    columns = {role: getattr(options, f"{role}_column") for role in ROLES}
-    rows = read_points(
-        path, Hints(units, columns, options.decimal, options.encoding, options.sheet)
-    )
-    if rows.dopplers is not None:
-        if options.spectrum or (options.speed is None and (options.carrier or options.wave_speed)):
-            raise ValueError(
-                f"{rows.name} has its own Doppler shifts; leave out --spectrum and --carrier, "
-                "rescale them with --speed, or add --doppler-column none"
-            )
-        paths = from_points(rows, None, "jakes")
-        return (
-            paths if options.doppler is None and options.speed is None else _sped_up(paths, doppler)
+    held = contents(path, options)
+    asked = _asked(options, doppler) if held.has_doppler else fastest
+    # A given maximum takes the place of a table's widths, but rescales shifts.
+    rescaled = held.has_doppler and not (isinstance(held, Points) and held.dopplers is None)
+    if rescaled and options.spectrum and not (isinstance(held, Points) and held.widths is not None):
+        raise ValueError(
+            f"{held.name} has its own Doppler shifts; leave out --spectrum, or add "
+            f"{'--doppler-column none' if isinstance(held, Points) else '--interval 0'}"
         )
-    if doppler is None:
+    if isinstance(held, Record) and not held.has_doppler and doppler is None:
+        asked = None  # which is refused, since the interval was more likely forgotten
+    elif not held.has_doppler and doppler is None:
         warnings.warn(
-            f"{rows.name} has no Doppler column that holds shifts, so the default "
-            f"{show(fastest, 'Hz')} applies; "
-            "set it with --doppler, or --speed and --carrier",
+            f"{held.name} has no Doppler column that holds shifts, so the default "
+            f"{show(fastest, 'Hz')} applies; set it with --doppler, or --speed and --carrier",
             stacklevel=1,
         )
-    return from_points(rows, fastest, options.spectrum or "jakes")
+    spread = options.delay_spread if isinstance(held, Points) and held.normalized else None
+    key = path, None if rescaled else asked, spread
+    if key not in options.channel_files:
+        built = from_contents(held, key[1], options.spectrum, method(options), spread)
+        options.channel_files[key] = built
+    found = _sped_up(options.channel_files[key], asked if rescaled else None)
+    return stretched(found, options.delay_spread if spread is None else None)
 
 
 def _asked(options: Namespace, doppler: float | None) -> float | None:
@@ -179,14 +212,3 @@ def _asked(options: Namespace, doppler: float | None) -> float | None:
 
 def _sped_up(found: Channel, doppler: float | None) -> Channel:
     return found if doppler is None else with_doppler(found, doppler)
-
-
-def _stretched(found: Channel, spread: float | None) -> Channel:
-    if spread is None:
-        return found
-    own = without_errors(found).rms_delay_spread
-    if own == 0:
-        raise ValueError(
-            f"{found.name} has one delay, which --delay-spread cannot stretch; leave it out"
-        )
-    return found.scaled(delay=checks.non_negative("--delay-spread", spread) / own)

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from .._base.arrays import Reals
+import numpy as np
+
+from .._base.arrays import Reals, Samples
 from .._base.units import plain, unit_names, unit_size
 
-ROLES = ("delay", "power", "doppler")
+ROLES = ("delay", "power", "doppler")  # those with an option for their unit
 
 _NAMES = {
     "delay": {"delay", "delays", "tau", "taus", "τ"},
@@ -19,6 +22,16 @@ _DECIBEL_NAMES = {"gain", "gains", "level", "amplitude", "magnitude"}
 # These mark a column about the quantity, not of it.
 _ABOUT = {"spread", "rms", "max", "maximum", "std", "error", "noise", "spectrum", "index", "total"}
 _ABOUT |= {"type", "tx", "transmit", "bin", "id", "floor", "model", "shape", "width", "bandwidth"}
+# These mark a Doppler column that holds the width of a spectrum, by how they measure it.
+_WIDTHS = {
+    "2sigma": {"2σ", "2sigma"},
+    "rms": {"rms", "std", "sigma", "σ"},
+    "max": {"max", "maximum", "fading"},
+    None: {"spread", "width", "bandwidth"},
+}
+_LINKS = {"rx", "tx", "receiver", "transmitter", "link", "ue", "user", "bs", "antenna", "ant"}
+_LINKS |= {"snapshot", "realization", "site", "location", "position", "hydrophone", "run", "drop"}
+_COUNTERS = {"id", "idx", "index", "no", "nr", "num", "number", "name"}
 # These scale or hide a unit, as in "x10 ns", "micro seconds" or a µ that an encoding lost.
 _BLURRED = re.compile(
     r"[\d?$\\*×^\ufffd]|(?<![a-z])(?:[umnpkt]|mu|micro|milli|nano|pico|kilo|mega)(?![a-z])", re.I
@@ -26,18 +39,35 @@ _BLURRED = re.compile(
 _NEGATED = re.compile(r"loss|attenuation|[(\[]\s*-\s*db", re.I)
 _DECIBELS = {"db", "dbm", "dbw", "dbc", "dbr", "dbfs", "decibel", "decibels"}
 _LINEAR = {"linear", "lin", "w", "mw", "uw", "nw", "pw", "watt", "watts"}
-_KINDS = {"delay": "time", "doppler": "frequency"}
+_KINDS = {"delay": "time", "doppler": "frequency", "width": "frequency"}
 
 
 @dataclass(frozen=True)
 class Hints:
     """What the caller says about a file. Units and columns are by role."""
 
-    units: Mapping[str, str | None]
-    columns: Mapping[str, str | int | None]
+    units: Mapping[str, str | None] = field(default_factory=dict)
+    columns: Mapping[str, str | int | None] = field(default_factory=dict)
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    width_measure: str | None = None
+    variable: str | None = None
+    link: str | int | None = None
+    transpose: bool = False
+    sample_rate: float | None = None
+    interval: float | None = None
+    domain: str | None = None
+    link_rate: float | None = None  # stands in for a sample rate that nothing else gives
+
+
+class Column(NamedTuple):
+    header: str
+    values: Samples
+    units: Sequence[str] = ()  # of each cell, if any cell has one
+
+
+Columns = dict[str, Column]  # by role
 
 
 def option(name: str) -> str:
@@ -49,7 +79,9 @@ def words(header: str) -> list[str]:
     text = re.sub(
         r"([Dd]elays?|[Pp]owers?|[Dd]opplers?|[Gg]ains?)(?=[A-Z][a-zA-Z]|dB)", r"\1 ", plain(header)
     )
-    text = re.sub(r"(?<=[a-z])(?=Delay|Power|Doppler|Gain)", " ", text)
+    text = re.sub(
+        r"(?<=[a-z])(?=Delay|Power|Doppler|Gain|Shift|Spread|Spectrum|Id\b|ID\b)", " ", text
+    )
     return re.findall(r"[^\W_]+", text)
 
 
@@ -61,6 +93,36 @@ def has_unit(header: str) -> bool:
     return any(is_unit(word) for word in words(header))
 
 
+def is_link(header: str) -> bool:
+    """Whether the column says which link a row belongs to."""
+    found = _lowered(header) - _COUNTERS
+    return bool(found) and found <= _LINKS
+
+
+def width_measure(header: str) -> str | None:
+    found = _lowered(re.sub(r"(?i)(2|two)[\s_*-]*(σ|sigma)", " 2sigma ", header))
+    return next((measure for measure, marks in _WIDTHS.items() if found & marks), None)
+
+
+def _lowered(header: str) -> set[str]:
+    found = {word.lower() for word in words(header)}
+    return found | {"fd"} if {"f", "d"} <= found else found  # f_D comes as two words
+
+
+def _describes(found: set[str], role: str) -> bool:
+    """For the columns about a tap's fading."""
+    if role == "k_factor":
+        return "kfactor" in found or ("factor" in found and bool(found & {"k", "rice", "rician"}))
+    if role == "spectrum":
+        kinds = found & {"type", "shape", "class", "category", "model"}
+        about = found & {"doppler", "fading", "spectral"}
+        return bool("spectrum" in found or (kinds and about)) and not any(map(is_unit, found))
+    in_hertz = any(word.endswith("hz") for word in found)
+    about = found & (_NAMES["doppler"] - {"shift"}) or ("spread" in found and in_hertz)
+    measured = any(found & marks for marks in _WIDTHS.values())
+    return bool(about) and measured and not found & _NAMES["delay"]
+
+
 def candidates(headers: Sequence[str], role: str, hints: Hints) -> list[int]:
     """The columns that could hold this quantity."""
     chosen = hints.columns.get(role)
@@ -69,11 +131,17 @@ def candidates(headers: Sequence[str], role: str, hints: Hints) -> list[int]:
             return [int(chosen) - 1] if 1 <= int(chosen) <= len(headers) else []
         wanted = [word.lower() for word in words(str(chosen))]
         return [i for i, name in enumerate(headers) if [w.lower() for w in words(name)] == wanted]
-    found = [{word.lower() for word in words(header)} for header in headers]
+    found = [_lowered(header) for header in headers]
+    if role not in ROLES:
+        return [i for i, each in enumerate(found) if _describes(each, role)]
     found = [set() if each & _ABOUT else each for each in found]
-    if role == "doppler":  # "Delay shift (ns)" is none, and f_D comes as two words
-        found = [set() if each & _NAMES["delay"] else each for each in found]
-        found = [each | {"fd"} if {"f", "d"} <= each else each for each in found]
+    if role == "doppler":  # "Delay shift (ns)" is none
+        found = [
+            set()
+            if each & _NAMES["delay"] or _describes(each, "width") or _describes(each, "spectrum")
+            else each
+            for each in found
+        ]
     named = [i for i, each in enumerate(found) if each & _NAMES[role]]
     if named or role != "power":
         return named
@@ -84,13 +152,17 @@ def candidates(headers: Sequence[str], role: str, hints: Hints) -> list[int]:
 
 
 def locate(headers: Sequence[str], hints: Hints) -> dict[str, int]:
-    """The column of each role. Only Doppler may be missing."""
+    """The column of each role. Only the delay and the power must be there."""
     columns = {}
-    for role in ROLES:
-        chosen = hints.columns.get(role)
-        if role == "doppler" and str(chosen).lower() == "none" and chosen is not None:
+    named = {role: name for role, name in hints.columns.items() if name is not None}
+    taken = {index for role in named for index in candidates(headers, role, hints)}
+    for role in (*ROLES, "width"):
+        chosen, needed = named.get(role), role in ("delay", "power")
+        if not needed and chosen is not None and str(chosen).lower() == "none":
             continue
         found = candidates(headers, role, hints)
+        if not needed and chosen is None:
+            found = [index for index in found if index not in taken]
         if len(found) > 1:
             names = " and ".join(repr(headers[i]) for i in found)
             raise ValueError(
@@ -99,20 +171,24 @@ def locate(headers: Sequence[str], hints: Hints) -> dict[str, int]:
             )
         if found:
             columns[role] = found[0]
-        elif role != "doppler" or chosen is not None:
+        elif needed or chosen is not None:
             wanted = f"{role} column" if chosen is None else f"column {chosen!r}"
             raise ValueError(
                 f"there is no {wanted} among {', '.join(map(repr, headers[:12]))}; name it with "
                 f"{option(f'{role}_column')}"
             )
-    spectra = [h for h in headers if {"doppler", "spectrum"} <= {w.lower() for w in words(h)}]
-    if spectra and "doppler" in columns and hints.columns.get("doppler") is None:
-        raise ValueError(
-            f"beside {spectra[0]!r}, the column {headers[columns['doppler']]!r} could be a "
-            "shift or "
-            f"the spectrum's width; set {option('doppler_column')} to its name for a shift, or to "
-            "'none' and give max_doppler"
-        )
+    for role in ("spectrum", "k_factor"):
+        found = [i for i in candidates(headers, role, hints) if i not in columns.values()]
+        if found:
+            columns[role] = found[0]
+    if {"spectrum", "doppler"} <= columns.keys() and "width" not in columns:
+        header = headers[columns["doppler"]]
+        if "doppler" not in named:
+            raise ValueError(
+                f"beside {headers[columns['spectrum']]!r}, the column {header!r} could be a shift "
+                f"or the spectrum's width; name it as {option('doppler_column')} for a shift, or "
+                f"as {option('width_column')} for a width"
+            )
     if len(set(columns.values())) < len(columns):
         raise ValueError(
             f"one column would serve as two quantities; choose them with {option('delay_column')}"
@@ -121,41 +197,70 @@ def locate(headers: Sequence[str], hints: Hints) -> dict[str, int]:
     return columns
 
 
-def converted(values: Reals, header: str, role: str, hints: Hints) -> tuple[Reals, bool]:
-    """The values in seconds or hertz. Powers stay as they are, and the flag tells if in dB."""
-    choices = unit_names(_KINDS[role]) if role in _KINDS else "dB, linear"
-    stated = {unit for word in words(header) if (unit := _unit(word, role))}
+def converted(column: Column, role: str, hints: Hints) -> Reals:
+    """The values in seconds, hertz or decibels. A cell's own unit goes before its header's."""
+    header, values, units = column
     if role == "power" and _NEGATED.search(plain(header)):
         raise ValueError(
             f"the column {header!r} holds a loss, not a power; negate its decibels and rename it"
         )
-    if role != "power" and _BLURRED.search(plain(header)):
+    if not any(units):
+        return _converted(values, header, role, hints)
+    stated = sorted({*units} - {""})
+    if role not in _KINDS and len({unit.lower() for unit in stated}) > 1:
+        raise ValueError(f"the column {header!r} mixes {' and '.join(stated)}; use one of them")
+    told = has_unit(header) or hints.units.get(role) is not None
+    result = np.empty(len(values))
+    for unit in {*units}:
+        rows = np.array(units) == unit
+        if unit and not _unit(unit, role):
+            raise ValueError(f"the column {header!r} has a cell in {unit!r}; correct its unit")
+        # Bare cells share the others' unit. Zero is zero in any of time or frequency.
+        alike = len(stated) == 1 or (role in _KINDS and not values[rows].any())
+        own = unit or (stated[0] if alike and not told else "")
+        result[rows] = _converted(values[rows], own or header, role, Hints() if own else hints)
+    return result
+
+
+def _converted(values: Reals, header: str, role: str, hints: Hints) -> Reals:
+    setting = "doppler" if role == "width" else role
+    choices = unit_names(_KINDS[role]) if role in _KINDS else "dB, linear"
+    stated = {unit for word in words(header) if (unit := _unit(word, role))}
+    if role in _KINDS and _BLURRED.search(re.sub(r"(?i)2[\s_*-]*(σ|sigma)", "", plain(header))):
         stated = set()
-    if (given := hints.units.get(role)) is not None:
+    if (given := hints.units.get(setting)) is not None:
         unit = _unit(str(given), role)
         if unit is None:
-            raise ValueError(f"{role}_unit is {given!r}; choose one of {choices}")
+            raise ValueError(f"{setting}_unit is {given!r}; choose one of {choices}")
         if stated and unit not in stated:
             raise ValueError(
-                f"{role}_unit is {given!r}, but the column {header!r} states another; leave the "
+                f"{setting}_unit is {given!r}, but the column {header!r} states another; leave the "
                 "option out or correct the header"
             )
         stated = {unit}
     if len(stated) != 1:
+        other = f", or give {option(f'{setting}_unit')}," if setting in ROLES else ""
         raise ValueError(
-            f"the unit of the column {header!r} is not clear; put one in the header, or give "
-            f"{option(f'{role}_unit')} as one of {choices}"
+            f"the unit of the column {header!r} is not clear; put one in the header{other} as one "
+            f"of {choices}"
         )
     (unit,) = stated
-    if isinstance(unit, str):
-        return values, unit == "dB"
-    return values.clip(-1e200, 1e200) * unit[0] / unit[1], False
+    if not isinstance(unit, str):
+        return values.clip(-1e200, 1e200) * unit[0] / unit[1]
+    if unit == "dB":
+        return values
+    if (values < 0).any():
+        raise ValueError(
+            f"the linear column {header!r} holds {np.nanmin(values):g}; if it is in decibels, say "
+            "so in its header"
+        )
+    return np.asarray(10 * np.log10(values, out=np.full(values.shape, -np.inf), where=values > 0))
 
 
 def _unit(word: str, role: str) -> str | tuple[float, float] | None:
-    if role == "power":
+    if role not in _KINDS:
         return "dB" if word.lower() in _DECIBELS else "linear" if word.lower() in _LINEAR else None
     # The command line's "k" is too vague here, and "mhz" could be milli or mega.
-    if role == "doppler" and (not word.lower().endswith("z") or word in ("mhz", "MHZ")):
+    if role != "delay" and (not word.lower().endswith("z") or word in ("mhz", "MHZ")):
         return None
     return unit_size(word, _KINDS[role])

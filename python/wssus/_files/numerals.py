@@ -1,17 +1,28 @@
 """The numbers in a table's cells, whichever decimal mark it uses."""
 
 import re
+import string
 from collections.abc import Iterable
 
 from .._base.units import plain
-from .headers import option
+from .headers import is_unit, option
 
 _NUMERAL = re.compile(r"[+-]?(?:\d[\d.,]*|[.,]\d+)(?:e[+-]?\d+)?|[+-]?inf(?:inity)?|nan", re.A)
 _GROUPED = r"[+-]?[1-9]\d{{0,2}}(?:{mark}\d{{3}})+"
 
 
+def split_unit(cell: str) -> tuple[str, str]:
+    """'200 ns' as its number and its unit. The unit is empty if there is none."""
+    text = plain(cell).strip()
+    number = text.rstrip(string.ascii_letters)
+    unit = text[len(number) :]
+    if unit and number.rstrip()[-1:].isdigit() and is_unit(unit):
+        return number.rstrip(), unit
+    return text, ""
+
+
 def cleaned(cell: str) -> str:
-    text = plain(cell).strip().lower()
+    text = split_unit(cell)[0].lower()
     text = re.sub(r"(?<=\d)[ '\u2019](?=\d{3}(?!\d))", "", text)  # 1 090 and 1'090
     return re.sub(r"(?<=[\d.])d(?=[+-]?\d+$)", "e", re.sub(r"^([+-]) +", r"\1", text))
 

@@ -1,20 +1,32 @@
 """Finds the table in a text file or a sheet, and reads the columns that a channel needs."""
 
 import bisect
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from .._base.arrays import Reals
 from . import numerals, text
-from .headers import Hints, candidates, has_unit, is_unit, locate, option, words
+from .headers import (
+    Column,
+    Columns,
+    Hints,
+    candidates,
+    has_unit,
+    is_link,
+    is_unit,
+    locate,
+    option,
+    words,
+)
+from .links import marked_rows
 
 Cell = str | float
-Columns = dict[str, tuple[str, Reals]]  # by role: the header and the values
 
 _SAMPLED_ROWS = 20
+_BLANKS = {"", "-", "n/a", "nan"}
 _SUMMARIES = {"mean", "average", "avg", "median", "total", "sum", "rms", "std", "min", "max"}
 
 
@@ -32,6 +44,9 @@ class Table(NamedTuple):
 
 def read_text(content: bytes, hints: Hints) -> Columns:
     lines = text.lines(text.decode(content, hints.encoding))
+    lines = [
+        line._replace(comment=False) if text.LABEL.match(line.text) else line for line in lines
+    ]
     head = lines[:1000]
     readings = []
     for delimiter in text.DELIMITERS:
@@ -67,34 +82,76 @@ def find_table(
 
 def read_columns(rows: Sequence[Row], table: Table, hints: Hints, delimiter: str = "") -> Columns:
     columns = locate(table.headers, hints)
-    data = [row for row in rows[table.first :] if not row.comment]
-    _check_one_table(rows[table.first :], hints)
-    _check_widths(data, _width(table.headers), max(columns.values()), delimiter)
+    numeric = {role: column for role, column in columns.items() if role != "spectrum"}
+    needed = [columns["delay"], columns["power"]]
+    rows = _settle_labels(rows[table.first :], needed)
+    data = [row for row in rows if not row.comment and not _is_padding(row, needed)]
+    if not data:
+        raise no_table_error()
+    _check_one_table(rows, hints)
+    _check_widths(data, _width(table.headers), max(numeric.values()), delimiter)
 
-    def cell(row: Row, column: int) -> Cell:
-        return row.cells[column] if column < len(row.cells) else ""
-
-    typed = [(row.line, cell(row, column)) for row in data for column in columns.values()]
+    typed = [(row.line, _cell(row, column)) for row in data for column in numeric.values()]
     decimal = numerals.decimal_mark(
         [(line, value) for line, value in typed if isinstance(value, str)],
         hints.decimal,
         point_is_usual=delimiter not in (";", "\t"),
     )
+    marks = [
+        i for i, name in enumerate(table.headers) if is_link(name) and i not in columns.values()
+    ]
+    cells = ([_cell(row, i) for i in marks] for row in data)
+    data = [data[i] for i in marked_rows([table.headers[i] for i in marks], cells, hints)]
 
-    def number(row: Row, role: str) -> float:
-        value = cell(row, columns[role])
-        parsed = numerals.parse(value, decimal) if isinstance(value, str) else value
-        if parsed is None or not (np.isfinite(parsed) or (role == "power" and parsed < 0)):
+    def read(role: str, column: int) -> Column:
+        cells = [_cell(row, column) for row in data]
+        if role == "spectrum":
+            return Column(table.headers[column], np.array(cells, str))
+        numbers = [_number(row, column, role, decimal) for row in data]
+        units = [numerals.split_unit(cell)[1] if isinstance(cell, str) else "" for cell in cells]
+        return Column(table.headers[column], np.array(numbers), units)
+
+    return {role: read(role, column) for role, column in columns.items()}
+
+
+def _cell(row: Row, column: int) -> Cell:
+    return row.cells[column] if column < len(row.cells) else ""
+
+
+def _number(row: Row, column: int, role: str, decimal: str) -> float:
+    value = _cell(row, column)
+    if role in ("width", "k_factor") and str(value).lower() in _BLANKS:
+        return 0.0 if role == "width" else math.nan
+    parsed = numerals.parse(value, decimal) if isinstance(value, str) else value
+    if parsed is None or not (
+        math.isfinite(parsed) or role == "k_factor" or (role == "power" and parsed < 0)
+    ):
+        raise ValueError(
+            f"line {row.line} has {value!r} as its {role}; write a finite number, put # and a "
+            f"space before the line, or check {option('decimal')}"
+        )
+    return parsed
+
+
+def _is_padding(row: Row, needed: Sequence[int]) -> bool:
+    return all(str(_cell(row, column)).lower() == "nan" for column in needed)
+
+
+def _settle_labels(rows: Sequence[Row], needed: Sequence[int]) -> list[Row]:
+    """A row that starts like #2 is a tap with a label, or a comment."""
+    labeled = [bool(text.LABEL.match(str(_cell(row, 0)))) for row in rows]
+    plain = (row for row, label in zip(rows, labeled, strict=True) if not (label or row.comment))
+    numbered = any(numerals.is_numeral(_cell(row, 0)) for row in plain)
+    settled = []
+    for row, label in zip(rows, labeled, strict=True):
+        is_tap = label and all(numerals.is_numeral(_cell(row, column)) for column in needed)
+        if is_tap and numbered:
             raise ValueError(
-                f"line {row.line} has {value!r} as its {role}; write a finite number, put # "
-                f"before the line, or check {option('decimal')}"
+                f"line {row.line} starts with {row.cells[0]!r}, which could be a label or a "
+                "comment; delete the # to keep the row, or put a space after it to skip the row"
             )
-        return parsed
-
-    return {
-        role: (table.headers[column], np.array([number(row, role) for row in data]))
-        for role, column in columns.items()
-    }
+        settled.append(row._replace(comment=not is_tap) if label else row)
+    return settled
 
 
 def _check_one_table(rows: Sequence[Row], hints: Hints) -> None:

@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 from .headers import is_unit, option
+from .numerals import is_numeral
 
 DELIMITERS = ("\t", ";", "|", ",", " ")
 
@@ -17,6 +18,10 @@ _MARKS = (
 )
 # A spreadsheet's error value, such as #DIV/0!, is a bad cell and no comment.
 COMMENT = re.compile(r"\s*(?!#(?:DIV/0|N/A|NV\b|[A-ZÄÖÜ]+[!?]|#{2,}[,;\t]))(?:#+|%+|//+|!)")
+LABEL = re.compile(r"\s*#\d+(?:[\s,;|]|$)")  # such as #2, which may number a row
+_OPENING = re.compile(r'(?:^|[,;\t|]) ?"(?:[^"]|"")*+$')
+_CLOSING = re.compile(r'(?:[^"]|"")*+"(?= *(?:[,;\t|]|$))')
+_REMARK = re.compile(r"(?<=[\d\s])(?:#|//)")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a\x00"))
 
 
@@ -60,28 +65,42 @@ def lines(text: str) -> list[Line]:
         number, line = index + 1, physical[index]
         index += 1
         mark = COMMENT.match(line)
-        if not mark and re.search(r'(?:^|[,;\t|])"(?:[^"]|"")*$', line) and line.count('"') % 2:
-            # Only a nearby closing quote makes this one cell; a stray one must not swallow rows.
-            ahead = physical[index : index + 4]
-            end = next((i for i, more in enumerate(ahead) if more.count('"') % 2), None)
-            if end is not None:
-                line, index = " ".join([line, *ahead[: end + 1]]), index + end + 1
+        parts = [line]
+        rest = line if not mark or LABEL.match(line) else ""
+        while rest.count('"') % 2 and _OPENING.search(rest):
+            # Only a quote that ends a cell closes it; a stray one must not swallow rows.
+            quoted = (
+                i for i in range(index, len(physical)) if '"' in physical[i].replace('""', "")
+            )
+            end = next(quoted, None)
+            if end is None or not (closing := _CLOSING.match(physical[end])):
+                break
+            parts += physical[index : end + 1]
+            rest, index = physical[end][closing.end() :], end + 1
+        line = " ".join(parts)
         if re.search(r"[^\s,;|:+=\"'`#%-]", line):
             found.append(Line(number, line, bool(mark)))
     return found
 
 
 def cells(line: Line, delimiter: str) -> list[str]:
-    text = (
-        line.text if line.comment else re.sub(r"(?<=[\d\s])\s*(?:#|//)[^\",;\t]*$", "", line.text)
-    )
+    text = line.text
+    last_cell = 1 + max(map(text.rfind, '",;\t'))
+    if not line.comment and (remark := _REMARK.search(text, last_cell)):
+        text = text[: remark.start()].rstrip()
     if delimiter == " ":
         text = text.replace("\t", " ").replace("\xa0", " ").strip()
     try:
         row = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
         row = [text]
-    return [cell.strip().strip("'") for cell in row]
+    found: list[str] = []
+    for cell in row:
+        if delimiter == " " and found and is_unit(cell) and is_numeral(found[-1]):
+            found[-1] += f" {cell}"
+        else:
+            found.append(cell.strip().strip("'"))
+    return found
 
 
 def header_readings(line: Line, delimiter: str) -> list[list[str]]:
