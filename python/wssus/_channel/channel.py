@@ -4,13 +4,14 @@ import math
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.arrays import Reals
+from .._base.pickling import public
 from .._base.units import show
 from . import profiles
 from .cluster import Cluster, delay_moments, doppler_moments
@@ -25,6 +26,7 @@ _LARGEST = 1e30  # seconds or hertz; keeps every square finite
 _ROUNDING = 1e-12  # of the largest Doppler shift
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Channel:
     """A WSSUS scattering function with total power one. Build it with a class method.
@@ -315,6 +317,19 @@ class Channel:
 
     def __hash__(self) -> int:
         return hash(self._key())
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Plain values, so that a pickle names no private class."""
+        plain = [vars(c) | {"spectra": [tuple(s) for s in c.spectra]} for c in self._clusters]
+        return {"clusters": plain, "name": self.name, "findings": self._findings}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        clusters = state.get("_clusters") or tuple(  # the first release pickled them as they are
+            Cluster(**c | {"spectra": tuple(Spectrum(*s) for s in c["spectra"])})
+            for c in state["clusters"]
+        )
+        findings = state.get("findings", ())
+        vars(self).update(_clusters=clusters, name=state["name"], _findings=findings)
 
     def __repr__(self) -> str:
         return (
