@@ -25,50 +25,60 @@ struct Sounding {
   bool cyclic;
 };
 
+Vector<Complex> tone_at(const Fading::Tone& tone, const Indices& times) {
+  Vector<Complex> values(times.size());
+  Index step = 0;
+  Complex leap = 1;
+  for (Index n = 0; n < times.size(); ++n) {
+    // Restarting now and then keeps the recurrence's rounding from adding up.
+    if (n % 64 == 0) {
+      values[n] = tone.amplitude * phasor(tone.doppler * static_cast<double>(times[n]));
+      continue;
+    }
+    if (times[n] - times[n - 1] != step) {
+      step = times[n] - times[n - 1];
+      leap = phasor(tone.doppler * static_cast<double>(step));
+    }
+    values[n] = values[n - 1] * leap;
+  }
+  return values;
+}
+
+// Every symbol sees the same product of the pulses, so each tone's response is found once.
 void whole_responses(const std::vector<Fading::Tap>& taps, const Sounding& link,
                      const ResponseSink& sink) {
-  const Index length = link.windows.rows();
   const Index bands = link.windows.cols();
   const Index symbols = link.starts.size();
-  Matrix<double> products(staggered(length), 2 * bands);
-  std::vector<const double*> parts(2 * bands);
-  for (Index k = 0; k < 2 * bands; ++k) {
-    parts[k] = products.col(k).data();
-  }
-  Vector<double> sums(4 * bands);
   Vector<Complex> response(1);
-  TapGain gain;
   for (const Fading::Tap& tap : taps) {
+    check_interrupt();
     const auto delay = static_cast<Index>(tap.delay);
-    products.setZero();
-    for_each_overlap(0, length, delay - link.rx_offset, link.tx.size(), link.cyclic,
-                     [&](Index s, Index t, Index n) {
-                       for (Index q = 0; q < bands; ++q) {
-                         kernels().split_conj_product(n, doubles(&link.windows(s, q)),
-                                                      doubles(link.tx.data() + t),
-                                                      &products(s, 2 * q), &products(s, 2 * q + 1));
-                       }
-                     });
-    // Windows that overlap or nearly touch share one stretch of the gain.
-    for (Index first = 0, end = 1; first < symbols; first = end++) {
-      check_interrupt();
-      while (end < symbols && link.starts[end] >= link.starts[end - 1] &&
-             link.starts[end] - link.starts[end - 1] < 2 * length &&
-             link.starts[end] - link.starts[first] < std::max<Index>(2 * length, 16384)) {
-        ++end;
+    const auto fill = [&](Index from, Index count, Matrix<double>& parts) {
+      const Index tx_start = delay - link.rx_offset;
+      if (from < tx_start || from + count > tx_start + link.tx.size()) {
+        parts.setZero();
       }
-      gain.evaluate(tap.tones, link.starts[first],
-                    link.starts[end - 1] - link.starts[first] + length);
-      for (Index n = first; n < end; ++n) {
-        const Index from = link.starts[n] - link.starts[first];
-        const double* const curve[2] = {gain.real() + from, gain.imag() + from};
-        sums.setZero();
-        kernels().add_inner_products(length, curve, 2, parts.data(), 2 * bands, sums.data());
-        for (Index q = 0; q < bands; ++q) {
-          response[0] = Complex(sums[2 * q] - sums[2 * (bands + q) + 1],
-                                sums[2 * q + 1] + sums[2 * (bands + q)]);
-          sink(n, q, delay, response);
-        }
+      for_each_overlap(from, from + count, tx_start, link.tx.size(), link.cyclic,
+                       [&](Index s, Index t, Index n) {
+                         for (Index q = 0; q < bands; ++q) {
+                           kernels().split_conj_product(
+                               n, doubles(&link.windows(s, q)), doubles(link.tx.data() + t),
+                               &parts(s - from, 2 * q), &parts(s - from, 2 * q + 1));
+                         }
+                       });
+    };
+    const Matrix<Complex> by_tone = TapGain(tap.tones).spectrum(bands, link.windows.rows(), fill);
+    Matrix<Complex> by_symbol = Matrix<Complex>::Zero(symbols, bands);
+    for (Index k = 0; k < by_tone.rows(); ++k) {
+      const Vector<Complex> values = tone_at(tap.tones[k], link.starts);
+      for (Index q = 0; q < bands; ++q) {
+        by_symbol.col(q) += by_tone(k, q) * values;
+      }
+    }
+    for (Index q = 0; q < bands; ++q) {
+      for (Index n = 0; n < symbols; ++n) {
+        response[0] = by_symbol(n, q);
+        sink(n, q, delay, response);
       }
     }
   }
@@ -82,15 +92,12 @@ Matrix<double> impulse_responses(const std::vector<Fading::Tap>& taps, const Ind
   const Index symbols = starts.size();
   const Index columns = 2 * symbols * offsets.size();
   Matrix<double> gains = Matrix<double>::Zero(count, columns);
-  Vector<Complex> at_starts(symbols);
   for (Index j = 0; j < count; ++j) {
     check_interrupt();
-    for (const auto& [doppler, amplitude] : taps[j].tones) {
-      for (Index n = 0; n < symbols; ++n) {
-        at_starts[n] = amplitude * phasor(doppler * static_cast<double>(starts[n]));
-      }
+    for (const Fading::Tone& tone : taps[j].tones) {
+      const Vector<Complex> at_starts = tone_at(tone, starts);
       for (Index k = 0; k < offsets.size(); ++k) {
-        const Complex turn = phasor(doppler * offsets[k]);
+        const Complex turn = phasor(tone.doppler * offsets[k]);
         for (Index n = 0; n < symbols; ++n) {
           const Complex value = at_starts[n] * turn;
           gains(j, 2 * (k * symbols + n)) += value.real();

@@ -12,8 +12,9 @@
 namespace wssus {
 namespace {
 
-// So many samples of the input, the output and a gain stay in a level-2 cache from tap to tap.
-constexpr Index fading_stretch = 4096;
+// Gains are prepared for so many samples and taps at a time, which keeps them in a level-2 cache.
+constexpr Index fading_stretch = 64 * TapGain::block;
+constexpr Index taps_at_once = 32;
 // The complex numbers that delayed copies of the signals may take at a time.
 constexpr Index room_for_copies = Index{1} << 22;
 
@@ -119,28 +120,45 @@ struct Fractions {
   }
 };
 
-// output += the taps' gains times delayed(tap's number, signal, t, count), in stretches of time.
+// output += the taps' gains times their inputs. delayed(tap's number, signal, t, count) points to
+// an input from t on. If `length` is not zero, an input has so many samples from its delay on.
 template <class Delayed>
-void add_faded(const std::vector<Fading::Tap>& taps, Index first, Index length, bool bounded,
+void add_faded(const std::vector<Fading::Tap>& taps, Index first, Index length,
                const Delayed& delayed, Matrix<Complex>& output) {
-  TapGain gain;
-  for (Index from = first; from < first + output.rows(); from += fading_stretch) {
-    for (std::size_t j = 0; j < taps.size(); ++j) {
-      check_interrupt();
-      Index begin = from;
-      Index end = std::min(from + fading_stretch, first + output.rows());
-      if (bounded) {
-        begin = std::max(begin, nearest_sample(taps[j]));
-        end = std::min(end, nearest_sample(taps[j]) + length);
+  const Index last = first + output.rows();
+  const auto size = static_cast<Index>(taps.size());
+  Matrix<double> gain(staggered(TapGain::block), 2);
+  const auto add_block = [&](const TapGain& source, Index j, Index from, Index number) {
+    const Index start = from + number * TapGain::block;
+    const Index begin = length > 0 ? std::max(start, nearest_sample(taps[j])) : start;
+    const Index end = std::min(
+        {start + TapGain::block, last, length > 0 ? nearest_sample(taps[j]) + length : last});
+    if (begin >= end) {
+      return;
+    }
+    source.evaluate(number, end - start, &gain(0, 0), &gain(0, 1));
+    for (Index s = 0; s < output.cols(); ++s) {
+      kernels().add_split_product(end - begin, &gain(begin - start, 0), &gain(begin - start, 1), 1,
+                                  doubles(delayed(j, s, begin, end - begin)),
+                                  doubles(&output(begin - first, s)));
+    }
+  };
+  for (Index group = 0; group < size; group += taps_at_once) {
+    std::vector<TapGain> gains;
+    gains.reserve(taps_at_once);
+    for (Index j = group; j < std::min(group + taps_at_once, size); ++j) {
+      gains.emplace_back(taps[j].tones);
+    }
+    for (Index from = first; from < last; from += fading_stretch) {
+      const Index count = std::min(fading_stretch, last - from);
+      for (TapGain& each : gains) {
+        each.prepare(from, count);
       }
-      if (begin >= end) {
-        continue;
-      }
-      gain.evaluate(taps[j].tones, begin, end - begin);
-      for (Index s = 0; s < output.cols(); ++s) {
-        kernels().add_split_product(end - begin, gain.real(), gain.imag(), 1,
-                                    doubles(delayed(static_cast<Index>(j), s, begin, end - begin)),
-                                    doubles(&output(begin - first, s)));
+      for (Index number = 0; number * TapGain::block < count; ++number) {
+        check_interrupt();
+        for (Index k = 0; k < static_cast<Index>(gains.size()); ++k) {
+          add_block(gains[k], group + k, from, number);
+        }
       }
     }
   }
@@ -185,7 +203,7 @@ Matrix<Complex> Fading::apply_each(const SymbolView& signals, Index first, Index
     const auto delayed = [&](Index j, Index s, Index t, Index /*count*/) {
       return signals.col(s).data() + (t - nearest_sample(taps_[j]));
     };
-    add_faded(taps_, first, signals.rows(), true, delayed, output);
+    add_faded(taps_, first, signals.rows(), delayed, output);
     return output;
   }
 
@@ -194,7 +212,7 @@ Matrix<Complex> Fading::apply_each(const SymbolView& signals, Index first, Index
   FractionalDelay delay(signals, earliest, span, period);
   const Fractions fractions(taps_);
   const Index together = std::max<Index>(room_for_copies / (span * signals.cols()), 1);
-  Vector<Complex> mixed(fading_stretch);
+  Vector<Complex> mixed(TapGain::block);
   for (Index from = 0; from < fractions.weights.rows(); from += together) {
     const Index size = std::min(together, fractions.weights.rows() - from);
     std::vector<Matrix<Complex>> copies(size);
@@ -210,7 +228,7 @@ Matrix<Complex> Fading::apply_each(const SymbolView& signals, Index first, Index
       kernels().combine(2 * n, in.data(), size, &fractions.weights(from, j), &out, 1);
       return mixed.data();
     };
-    add_faded(taps_, first, 0, false, delayed, output);
+    add_faded(taps_, first, 0, delayed, output);
   }
   return output;
 }

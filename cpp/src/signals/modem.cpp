@@ -38,12 +38,13 @@ class SymbolPulse {
       }
       pieces_.back().count += count;
     }
+    const double lift = 1 / std::sqrt(peak);  // 1 / peak could overflow
     double energy = 0;
     for (const Piece& piece : pieces_) {
-      energy += (pulse.segment(piece.first, piece.count) / peak).squaredNorm();
+      energy += (pulse.segment(piece.first, piece.count) * lift * lift).squaredNorm();
     }
     for (Piece& piece : pieces_) {
-      piece.taps = pulse.segment(piece.first, piece.count) / peak / std::sqrt(energy);
+      piece.taps = pulse.segment(piece.first, piece.count) * lift * (lift / std::sqrt(energy));
       if constexpr (!is_complex<Scalar>) {
         piece.taps.imag() = piece.taps.real();  // so that one real product scales both parts
       }

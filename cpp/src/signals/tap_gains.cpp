@@ -5,16 +5,15 @@
 namespace wssus {
 namespace {
 
-constexpr Index taylor_block = 256;
-constexpr Index most_taylor_terms = 16;
+constexpr Index most_taylor_terms = 20;
 constexpr Index wave_block = 64;
 
 // Column p holds u^p / p!, for u from −1 to 1 along a block.
 const Matrix<double>& taylor_shapes() {
   static const Matrix<double> shapes = [] {
-    Matrix<double> powers(staggered(taylor_block), most_taylor_terms);
-    for (Index j = 0; j < taylor_block; ++j) {
-      const double u = static_cast<double>(2 * j) / taylor_block - 1;
+    Matrix<double> powers(staggered(TapGain::block), most_taylor_terms);
+    for (Index j = 0; j < TapGain::block; ++j) {
+      const double u = static_cast<double>(2 * j) / TapGain::block - 1;
       powers(j, 0) = 1;
       for (Index p = 1; p < most_taylor_terms; ++p) {
         powers(j, p) = powers(j, p - 1) * u / static_cast<double>(p);
@@ -28,7 +27,7 @@ const Matrix<double>& taylor_shapes() {
 // How many terms give exp(i·phase·u) to rounding; one too many if no number that we keep does.
 Index taylor_terms(double phase) {
   Index terms = 1;
-  for (double next = phase; next > 1e-15 && terms <= most_taylor_terms;) {
+  for (double next = phase; next > 1e-14 && terms <= most_taylor_terms;) {
     next *= phase / static_cast<double>(++terms);
   }
   return terms;
@@ -52,54 +51,104 @@ Matrix<double> wave_shapes(const std::vector<Fading::Tone>& tones) {
 
 }  // namespace
 
-// Every block of samples is a combination of the same few shapes, so phasors are only needed from
-// block to block. Slow tones together take a short Taylor series; fast ones take their own waves.
-void TapGain::evaluate(const std::vector<Fading::Tone>& tones, Index first, Index count) {
-  const auto size = static_cast<Index>(tones.size());
-  const Index terms = taylor_terms(pi * taylor_block * fastest(tones));
-  const bool slow = terms <= most_taylor_terms;
-  const Matrix<double> waves = slow ? Matrix<double>() : wave_shapes(tones);
-  const Matrix<double>& shapes = slow ? taylor_shapes() : waves;
-  const Index block = slow ? taylor_block : wave_block;
-  const Index inputs = slow ? terms : 2 * size;
-  const Index blocks = ceil_div(count, block);
+TapGain::TapGain(const std::vector<Fading::Tone>& tones)
+    : tones_(&tones), terms_(taylor_terms(pi * block * fastest(tones))) {
+  const bool slow = terms_ <= most_taylor_terms;
+  if (!slow) {
+    waves_ = wave_shapes(tones);
+    terms_ = 2;
+    length_ = wave_block;
+    anchor_ = 0;
+  }
+  shapes_.resize(slow ? terms_ : waves_.cols());
+  for (Index p = 0; p < static_cast<Index>(shapes_.size()); ++p) {
+    shapes_[p] = slow ? taylor_shapes().col(p).data() : waves_.col(p).data();
+  }
+}
 
-  Matrix<double> weights = Matrix<double>::Zero(inputs, 2 * blocks);
-  for (Index k = 0; k < size; ++k) {
-    const auto [doppler, amplitude] = tones[k];
-    const Complex leap = phasor(doppler * static_cast<double>(block));
-    const double slope = slow ? pi * taylor_block * doppler : 1;
-    const Index from = slow ? 0 : 2 * k;
-    const Index to = slow ? terms : from + 2;
-    Complex value;
+double TapGain::slope(Index k) const {
+  return waves_.size() > 0 ? 1 : pi * block * (*tones_)[k].doppler;
+}
+
+Vector<Complex> TapGain::anchored(Index k, Index first, Index blocks) const {
+  const double doppler = (*tones_)[k].doppler;
+  const Complex leap = phasor(doppler * static_cast<double>(length_));
+  Vector<Complex> values(blocks);
+  for (Index b = 0; b < blocks; ++b) {
+    // Restarting now and then keeps the recurrence's rounding from adding up.
+    const auto time = static_cast<double>(first + b * length_ + anchor_);
+    values[b] = b % 64 == 0 ? phasor(doppler * time) : values[b - 1] * leap;
+  }
+  return values;
+}
+
+void TapGain::prepare(Index first, Index count) {
+  const Index blocks = ceil_div(count, length_);
+  const auto inputs = static_cast<Index>(shapes_.size());
+  weights_.setZero(inputs, 2 * blocks);
+  Vector<double> real(terms_);
+  Vector<double> imag(terms_);
+  for (Index k = 0; k < static_cast<Index>(tones_->size()); ++k) {
+    Complex factor = (*tones_)[k].amplitude;
+    for (Index p = 0; p < terms_; ++p, factor *= Complex(0, slope(k))) {
+      real[p] = factor.real();
+      imag[p] = factor.imag();
+    }
+    const Vector<Complex> values = anchored(k, first, blocks);
     for (Index b = 0; b < blocks; ++b) {
-      // Restarting now and then keeps the recurrence's rounding from adding up.
-      const auto time = static_cast<double>(first + b * block + (slow ? block / 2 : 0));
-      value = b % 64 == 0 ? amplitude * phasor(doppler * time) : value * leap;
-      Complex weight = value;
-      for (Index p = from; p < to; ++p) {
-        weights(p, 2 * b) += weight.real();
-        weights(p, 2 * b + 1) += weight.imag();
-        weight = {-slope * weight.imag(), slope * weight.real()};
+      const Complex value = values[b];
+      double* const weights = &weights_(first_shape(k), 2 * b);
+      for (Index p = 0; p < terms_; ++p) {
+        weights[p] += value.real() * real[p] - value.imag() * imag[p];
+        weights[inputs + p] += value.real() * imag[p] + value.imag() * real[p];
       }
     }
   }
+}
 
-  if (real_.size() < blocks * block) {
-    real_.resize(blocks * block);
-    imag_.resize(blocks * block);
+void TapGain::evaluate(Index number, Index count, double* real, double* imag) const {
+  for (Index t = 0; t < count; t += length_) {
+    double* const out[2] = {real + t, imag + t};
+    kernels().combine(std::min(length_, count - t), shapes_.data(), weights_.rows(),
+                      weights_.col(2 * ((number * block + t) / length_)).data(), out, 2);
   }
-  std::vector<const double*> in(inputs);
-  for (Index p = 0; p < inputs; ++p) {
-    in[p] = shapes.col(p).data();
+}
+
+Matrix<Complex> TapGain::spectrum(
+    Index signals, Index count,
+    const std::function<void(Index, Index, Matrix<double>&)>& fill) const {
+  const Index blocks = ceil_div(count, length_);
+  const auto inputs = static_cast<Index>(shapes_.size());
+  const auto size = static_cast<Index>(tones_->size());
+  Matrix<Complex> anchors(size, blocks);
+  for (Index k = 0; k < size; ++k) {
+    anchors.row(k) = anchored(k, 0, blocks);
   }
-  std::vector<double*> out(2 * blocks);
+  Matrix<double> parts(staggered(length_), 2 * signals);
+  std::vector<const double*> columns(2 * signals);
+  for (Index j = 0; j < 2 * signals; ++j) {
+    columns[j] = parts.col(j).data();
+  }
+  Matrix<Complex> moments(signals, inputs);
+  Matrix<Complex> sums = Matrix<Complex>::Zero(size, signals);
   for (Index b = 0; b < blocks; ++b) {
-    out[2 * b] = real_.data() + b * block;
-    out[2 * b + 1] = imag_.data() + b * block;
+    const Index n = std::min(length_, count - b * length_);
+    fill(b * length_, n, parts);
+    moments.setZero();
+    kernels().add_inner_products(n, shapes_.data(), inputs, columns.data(), 2 * signals,
+                                 doubles(moments.data()));
+    for (Index k = 0; k < size; ++k) {
+      const double factor = slope(k);
+      for (Index j = 0; j < signals; ++j) {
+        Complex sum = 0;
+        for (Index p = terms_ - 1; p >= 0; --p) {
+          sum = moments(j, first_shape(k) + p) + Complex(-factor * sum.imag(), factor * sum.real());
+        }
+        sums(k, j) += anchors(k, b) * sum;
+      }
+    }
   }
-  kernels().combine(std::min(block, 8 * ceil_div(count, 8)), in.data(), inputs, weights.data(),
-                    out.data(), 2 * blocks);
+  return sums;
 }
 
 ChebyshevNodes::ChebyshevNodes(double phase) {

@@ -1,21 +1,47 @@
 // What the two halves of `Fading` share: a tap's gain over time, and interpolation.
 #pragma once
 
+#include <functional>
+
 #include "wssus/fading.hpp"
 
 namespace wssus {
 
-/// Σ_tones amplitude · exp(i 2π doppler t) over a stretch of time, in separate parts.
+/// A tap's gain, Σ_tones amplitude · exp(i 2π doppler t). Within a block of samples each tone is a
+/// combination of the same few shapes, so phasors are only needed from block to block. Slow tones
+/// share a short Taylor series; fast ones take their own cosine and sine.
 class TapGain {
  public:
-  void evaluate(const std::vector<Fading::Tone>& tones, Index first, Index count);
+  /// So many samples of a few signals stay in a level-1 cache.
+  static constexpr Index block = 256;
 
-  [[nodiscard]] const double* real() const { return real_.data(); }
-  [[nodiscard]] const double* imag() const { return imag_.data(); }
+  explicit TapGain(const std::vector<Fading::Tone>& tones);
+
+  /// Makes ready for the `count` samples from t = first.
+  void prepare(Index first, Index count);
+
+  /// The first `count` values of the prepared block with that number, in separate parts.
+  void evaluate(Index number, Index count, double* real, double* imag) const;
+
+  /// tones × signals: Σ_t x[t] exp(i 2π doppler t), for 0 ≤ t < count. fill(t, n, parts) writes n
+  /// values of each signal from t on, into columns that hold real and imaginary parts in turn.
+  [[nodiscard]] Matrix<Complex> spectrum(
+      Index signals, Index count,
+      const std::function<void(Index, Index, Matrix<double>&)>& fill) const;
 
  private:
-  Vector<double> real_;
-  Vector<double> imag_;
+  // Tone k is its value at `anchor_` times Σ_p (i · slope(k))^p · shape [first_shape(k) + p].
+  [[nodiscard]] double slope(Index k) const;
+  [[nodiscard]] Index first_shape(Index k) const { return waves_.size() > 0 ? 2 * k : 0; }
+  [[nodiscard]] Vector<Complex> anchored(Index k, Index first, Index blocks) const;
+
+  const std::vector<Fading::Tone>* tones_;
+  Index terms_;
+  Index length_ = block;  // of the shapes
+  Index anchor_ = block / 2;
+  Matrix<double> waves_;
+  std::vector<const double*> shapes_;
+  Matrix<double> weights_;
 };
 
 /// Polynomial interpolation at Chebyshev's nodes on [−1, 1].

@@ -1,5 +1,6 @@
 """The filter bank around the core: where each symbol lies, guard subcarriers and OQAM's phases."""
 
+import functools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -8,12 +9,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._base import checks
-from .._base.arrays import Complexes, Integers, Reals, Samples, intensity, unit
+from .._base.arrays import Complexes, Integers, Reals, Samples, unit
 from .._model import framing as frames
 from .._model.pulses import PulsePair, check_fit
 from .._model.scenario import Scenario, active_bins
 
 FARTHEST = 2**30  # samples
+_KEPT_TIMINGS = 8
 
 
 class Timing(NamedTuple):
@@ -50,9 +52,26 @@ class Bank:
             )
         self.lit = np.zeros(scenario.subcarriers, bool)
         self.lit[self.bins] = True
+        self._timings: dict[tuple[int, int], Timing] = {}
         self._is_full = np.array_equal(self.bins, np.arange(scenario.subcarriers))
 
+    @functools.cached_property
+    def unit_tx(self) -> Samples:
+        return unit(self.pulses.tx)
+
+    @functools.cached_property
+    def unit_rx(self) -> Samples:
+        return unit(self.pulses.rx)
+
     def timing(self, first: int, count: int) -> Timing:
+        # A simulation asks for the same few again and again; a stream never does.
+        if (known := self._timings.get((first, count))) is None:
+            known = self._timing(first, count)
+            if len(self._timings) < _KEPT_TIMINGS:
+                self._timings[first, count] = known
+        return known
+
+    def _timing(self, first: int, count: int) -> Timing:
         scenario, numbers = self.scenario, np.arange(first, first + count)
         patterns, places = np.divmod(numbers, len(self.extras))
         extras = self.extras[places]
@@ -82,11 +101,11 @@ class Bank:
         return int(starts[0]), int(starts[-1] - starts[0]) + len(self.pulses.rx)
 
     def tx_shapes(self, timing: Timing) -> Iterator[tuple[NDArray[np.bool_], Samples, float]]:
-        """For each prefix length: which symbols have it, their pulse, and its norm as sent."""
-        tx = self.pulses.tx
-        for extra in np.unique(timing.extras).tolist():
-            added = extra * float(intensity(unit(tx))[len(tx) // 2]) if extra else 0.0
-            yield timing.extras == extra, frames.lengthened(tx, extra), (1 + added) ** 0.5
+        """For each prefix length: which symbols have it, their pulse as sent, and its norm."""
+        tx = self.unit_tx
+        for extra in sorted(set(timing.extras.tolist())):
+            norm = (1 + extra * abs(tx[len(tx) // 2]) ** 2) ** 0.5
+            yield timing.extras == extra, frames.lengthened(tx, extra), norm
 
     def synthesize(self, symbols: Samples, first: int, start: int, length: int) -> Complexes:
         """(…, length) samples from t = ``start``, for (…, count, active) symbols."""

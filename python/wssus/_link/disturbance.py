@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from .. import _core
-from .._base.arrays import Complexes, intensity, periodized, unit
+from .._base.arrays import Complexes, intensity, periodized
 from . import paths
 from .bank import Bank
 
@@ -27,7 +27,7 @@ def window_noise(bank: Bank) -> Complexes:
     diagonal is raised instead, by as little as keeps the cut matrix from being indefinite.
     """
     carriers = bank.scenario.subcarriers
-    profile = periodized(intensity(unit(bank.pulses.rx)), 0, carriers)
+    profile = periodized(intensity(bank.unit_rx), 0, carriers)
     diagonals = np.fft.fft(profile)[: diagonal_count(bank)]
     diagonals[0] -= min(np.fft.irfft(diagonals, carriers).min() * carriers, 0)
     return diagonals
@@ -53,7 +53,7 @@ def interference(bank: Bank, neighbors: int) -> Complexes:
             continue
         shifts = bank.timing(first, len(symbols)).shifts
         echo = _core.Fading(np.array([delay]), np.zeros(1), np.ones(1, complex)).apply_each(
-            unit(pulses.tx)[:, None],
+            bank.unit_tx[:, None],
             pulses.rx_offset - last * step,
             (last - first) * step + length,
             0,

@@ -28,10 +28,15 @@ def equalize(
         raise ValueError(
             f"gains has shape {taps.shape}; give the shape of received, {values.shape}"
         )
-    power = intensity(taps)
-    if checks.choice("equalizer", equalizer, ("zf", "mmse")) == "mmse":
-        power = power + 10 ** (-checked_snr(snr_db) / 10)
-    return np.asarray(values * taps.conj() / np.where(power > 0, power, 1), complex)
+    is_mmse = checks.choice("equalizer", equalizer, ("zf", "mmse")) == "mmse"
+    noise = 10 ** (-checked_snr(snr_db) / 10) if is_mmse else 0.0
+    return np.asarray(one_tap(values, taps, noise), complex)
+
+
+def one_tap(received: Samples, gains: Samples, noise: float) -> Samples:
+    power = intensity(gains) + noise
+    estimates: Samples = received * gains.conj() / np.where(power > 0, power, 1)
+    return estimates
 
 
 class BandedEqualizer(BankUser):

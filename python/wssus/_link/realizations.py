@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import checks
-from .._base.arrays import Complexes, Integers, Reals, Samples, periodized, unit
+from .._base.arrays import Complexes, Integers, Reals, Samples, periodized
 from .._channel.cluster import Cluster
 from .._model.pulses import PulsePair
 from .._model.scenario import Scenario, sampled_channel
@@ -132,10 +132,10 @@ def diagonals(channel: Realization, bank: Bank, timing: Timing, neighbors: int) 
     sources = (bank.bins[:, None] + reach) % scenario.subcarriers
     places = (reach + neighbors) * scenario.subcarriers + sources
     band = np.empty((len(timing.extras), *sources.shape), complex)
-    for chosen, tx, norm in bank.tx_shapes(timing):
+    for chosen, tx, _ in bank.tx_shapes(timing):
         found = fading.diagonals(
-            norm * unit(tx),
-            unit(pulses.rx),
+            tx,
+            bank.unit_rx,
             pulses.rx_offset + len(tx) - len(pulses.tx),
             bank.schedule(timing, timing.rx_starts, 0, chosen),
             neighbors,
@@ -225,4 +225,6 @@ def _draw(cluster: Cluster, random: np.random.Generator) -> tuple[Reals, Reals, 
 
 def white_noise(random: np.random.Generator, count: int) -> Complexes:
     """Circular Gaussian samples of unit variance."""
-    return random.normal(scale=np.sqrt(0.5), size=2 * count).view(np.complex128)
+    parts = random.standard_normal(2 * count)
+    parts *= math.sqrt(0.5)
+    return parts.view(np.complex128)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import exp1
+from scipy.special import exp1, ndtri
 
-from .._base.arrays import Complexes, Reals, Samples, intensity
+from .._base.arrays import Complexes, Integers, Reals, Samples, intensity
 from . import constellations, equalizers
 from .bank import Bank
 from .estimation import Estimator, PilotModel
@@ -15,6 +15,10 @@ from .frames import Frame
 from .realizations import diagonals, realize, transmit, white_noise
 
 _LEAST_ERROR = 1e-32  # what double precision can tell
+_PROBED_SLOTS = 2048  # so many give a realization's rate to 0.04 bit; fading spreads it by a bit
+
+# Equally likely values of one part of a Gaussian symbol. Picking is much quicker than drawing.
+_GAUSSIAN_LEVELS = math.sqrt(0.5) * ndtri((np.arange(2**16) + 0.5) / 2**16)
 
 
 class Trial(NamedTuple):
@@ -25,7 +29,8 @@ class Trial(NamedTuple):
     clean: Complexes  # received without noise, in the same shape
     noise: Complexes  # of unit power; (1 or 2, heard, active)
     band: Complexes  # (scored, active, 2Q + 1)
-    spare: Reals  # for OQAM: one more Gaussian symbol for each data slot
+    probed: Integers  # the data slots whose rate is taken
+    spare: Reals  # for OQAM: one more Gaussian symbol for each of those
 
 
 class Measurement(NamedTuple):
@@ -40,21 +45,35 @@ def send(bank: Bank, frame: Frame, order: int, random: np.random.Generator) -> T
     channel, real = realize(scenario, random), scenario.scheme == "oqam"
     group = constellations.bits_per_axis(order) * (1 if real else 2)
     bits = random.integers(0, 2, (frame.sent, width, group), np.uint8)
-    levels = constellations.levels_of(bits, order)
-    start, length = bank.rx_span(0, frame.sent)
-    noise = white_noise(random, scenario.pulse_length if scenario.cyclic else length)[None]
+    first, count = frame.heard.start, len(frame.heard)
+    begin, span = bank.rx_span(first, count)
+    start = bank.rx_span(0, 1)[0]
+    noise = white_noise(random, scenario.pulse_length if scenario.cyclic else begin + span - start)
+    noise = noise[None]
 
-    symbols = np.stack([levels, random.normal(scale=math.sqrt(0.5), size=len(levels))])
-    symbols = (symbols if real else symbols.view(complex)).reshape(2, frame.sent, width)
+    parts = np.empty((2, bits.size // constellations.bits_per_axis(order)))
+    parts[0] = constellations.levels_of(bits, order)
+    picks = np.frombuffer(random.bytes(2 * parts.shape[1]), "<u2")
+    _GAUSSIAN_LEVELS.take(picks, out=parts[1], mode="clip")
+    symbols = (parts if real else parts.view(complex)).reshape(2, frame.sent, width)
     if frame.pilots.any():
         symbols[0, frame.pilots] = np.exp(2j * np.pi * random.random(frame.pilots.sum()))
         # The estimate must not know the noise on the probe.
-        noise = np.stack([noise[0], white_noise(random, length)])
-    spare = random.normal(scale=math.sqrt(0.5), size=frame.measured.sum() if real else 0)
+        noise = np.stack([noise[0], white_noise(random, noise.size)])
+    data_slots = int(frame.data.sum())
+    probed = (
+        random.integers(data_slots, size=_PROBED_SLOTS)
+        if data_slots > _PROBED_SLOTS
+        else np.arange(data_slots)
+    )
+    spare = random.normal(scale=math.sqrt(0.5), size=len(probed) if real else 0)
 
-    first, count = frame.heard.start, len(frame.heard)
-    begin, span = bank.rx_span(first, count)
-    heard = transmit(channel, bank.whole_signal(symbols), -bank.lead, begin, span, frame.period)
+    if frame.period or scenario.cyclic:
+        sent_from, sent = -bank.lead, bank.whole_signal(symbols)
+    else:
+        sent_from = begin - int(channel.delays.max())
+        sent = bank.synthesize(symbols, 0, sent_from, span + int(np.ptp(channel.delays)))
+    heard = transmit(channel, sent, sent_from, begin, span, frame.period)
     clean = bank.analyze(heard, begin, first, count)
     band = diagonals(channel, bank, frame.timing, scenario.neighbors)
     if real and not scenario.equalized:
@@ -66,6 +85,7 @@ def send(bank: Bank, frame: Frame, order: int, random: np.random.Generator) -> T
         clean,
         bank.analyze(noise, start, first, count),
         band,
+        probed,
         spare,
     )
 
@@ -117,19 +137,19 @@ class Receiver:
         if self._solver:
             received, gains = self._banded(received, known, symbols)
             equalizer = "zf"
-        gains, probe = _slots(gains, data), _slots(symbols[1], data)
-        estimates = equalizers.equalize(
-            _slots(received[0], data), gains, equalizer, snr_db=self._snr_db
-        )
+        gains = _slots(gains, data)
+        noise = 10 ** (-self._snr_db / 10) if equalizer == "mmse" else 0.0
+        estimates = equalizers.one_tap(_slots(received[0], data), gains, noise)
         errors = constellations.symbols_to_bits(estimates, order, real=real) != trial.bits
-        missed = _slots(received[1], data) - gains * probe
+        gains, probed = gains[trial.probed], trial.probed
+        missed = _slots(received[1], data)[probed] - gains * _slots(symbols[1], data)[probed]
         rates = _real_rates(missed, gains * trial.spare) if real else _rates(missed, gains)
-        rate = rates.sum() / frame.measured.sum()
+        rate = rates.mean() * data.sum() / frame.measured.sum()
         return Measurement(powers[0], powers[1], int(errors.sum()), float(rate))
 
     def _banded(
         self, received: Samples, band: Samples, symbols: Samples
-    ) -> tuple[Complexes, Reals]:
+    ) -> tuple[Complexes, Integers, Reals]:
         frame = self._frame
         assert self._solver
         if self._pilots:
