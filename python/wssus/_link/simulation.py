@@ -1,5 +1,6 @@
 """Monte Carlo runs of the whole link. Only the prediction beside them comes from ``evaluate``."""
 
+import contextlib
 import math
 import warnings
 from collections.abc import Callable, Sequence
@@ -20,6 +21,7 @@ from . import constellations, disturbance, frames, intervals, trials
 from .bank import Bank
 from .estimation import PilotModel
 from .realizations import generator
+from .workers import in_order
 
 
 @public
@@ -100,7 +102,7 @@ def simulate(  # type: ignore[misc]
     if not levels:
         raise ValueError("snr_db is empty; give at least one level")
     axis_bits = constellations.bits_per_axis(order)
-    checks.choice("equalizer", equalizer, ("zf", "mmse"))
+    equalizer = checks.choice("equalizer", equalizer, ("zf", "mmse"))
     seeds = generator(seed)
     scenario = _with_active(scenario, active)
     bank = Bank(scenario, pulses, active, framing)
@@ -110,12 +112,17 @@ def simulate(  # type: ignore[misc]
     outside = disturbance.interference(bank, scenario.neighbors) if scenario.neighbors else None
     receivers = [trials.Receiver(bank, frame, level, outside, pilot_model) for level in levels]
 
+    def run(random: np.random.Generator) -> list[trials.Measurement]:
+        trial = trials.send(bank, frame, order, random)
+        return [receiver.measure(trial, order, equalizer) for receiver in receivers]
+
     measurements = np.zeros((count, len(levels), len(trials.Measurement._fields)))
-    for index in range(count):
-        trial = trials.send(bank, frame, order, seeds.spawn(1)[0])
-        measurements[index] = [each.measure(trial, order, equalizer) for each in receivers]
-        if progress:
-            progress(index + 1, count)
+    draws = (seeds.spawn(1)[0] for _ in range(count))
+    with contextlib.closing(in_order(run, draws, frame.sent * scenario.step)) as runs:
+        for index, measured in enumerate(runs):
+            measurements[index] = measured
+            if progress:
+                progress(index + 1, count)
 
     bits = int(frame.data.sum()) * (1 if scenario.scheme == "oqam" else 2) * axis_bits
     results = []
