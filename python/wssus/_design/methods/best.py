@@ -4,20 +4,20 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..._base.arrays import decibels, window
-from ..._model.problem import Pair, Problem
+from ..._model.problem import Pair
 from ..._model.sampling import SampledChannel, mean_channel
-from . import baselines, constrained, multigrid, placement, search
+from . import baselines, constrained, multigrid, placement, rivals, search
 from .constrained import Solution
 from .descent import Effort
 from .feasibility import checked_region
 from .limits import EvmLimit
 from .region import Region
+from .starts import Start, gaussians
 from .task import NotDefinedError, Outcome, Task
 
 _ALIKE = 1e-12  # two scores of one pair differ by this much rounding
 _SINGLE_STARTS = 2  # the designs for the other channels lie further from the worst case
 _CHEAP_TAPS = 1024  # up to here, a search from scratch costs little more than a polish
-_OUT_OF_REACH = 10 ** (-0.25 / 10)  # smooth pulses move by under 0.1 dB from grid to grid
 # Multipliers that move give a descent slow stretches, so it needs more patience than a plain one.
 _POLISH = Effort(3e-4, 12)
 
@@ -32,15 +32,17 @@ def run(task: Task) -> Outcome:
     region = checked_region(task)
     free = None
     if len(task.problem.channels) == 1:
-        outcome, rivals = search.optimum(task)
+        outcome, near = search.optimum(task)
         if region.holds((free := outcome.pair).tx):
-            return _ahead_of_baselines(task, region, outcome, rivals)
-    solution, rivals = _constrained_optimum(task, region, free)
-    return _ahead_of_baselines(task, region, solution.outcome, rivals)
+            return _ahead_of_baselines(task, region, outcome, near)
+    solution, near = _constrained_optimum(task, region, free)
+    return _ahead_of_baselines(task, region, solution.outcome, near)
 
 
 def _constrained_optimum(task: Task, region: Region, free: Pair | None = None) -> _Found:
     """Within the limits, and on the worst channel. ``free`` is the optimum without limits."""
+    if task.problem.band:
+        return _from_idealized_band(task, region, free)
     if found := _from_coarser_grid(task, region):
         if free is None or task.problem.longest > _CHEAP_TAPS:
             return found
@@ -48,7 +50,18 @@ def _constrained_optimum(task: Task, region: Region, free: Pair | None = None) -
         fresh = constrained.optimum(task, region, [free])
         return found._replace(solution=constrained.top([found.solution, fresh]))
     solution = constrained.optimum(task, region, _starts(task, region, free))
-    return _Found(solution, list(baselines.BASELINES))
+    return _Found(solution, rivals.everyone())
+
+
+def _from_idealized_band(task: Task, region: Region, free: Pair | None) -> _Found:
+    """The limits are the real carrier's throughout. Only the score has a stand-in."""
+    rough = _constrained_optimum(replace(task, problem=task.problem.idealized()), region).solution
+    others = [pair for pair in (free, task.start) if pair is not None]
+    # Each iteration is dear here, so only the most promising start gets any, at its own timing:
+    # another timing gains under 0.001 dB.
+    start = constrained.most_promising(task, region, [rough.outcome.pair, *others])
+    solution = constrained.solve(task, region, start, rough.multipliers, _POLISH)
+    return _Found(solution, rivals.on_band(task, solution.outcome.pair))
 
 
 def _from_coarser_grid(task: Task, region: Region) -> _Found | None:
@@ -66,17 +79,18 @@ def _from_coarser_grid(task: Task, region: Region) -> _Found | None:
     except NotDefinedError:  # the limit is near the best possible, which differs a little there
         return None
 
-    rough, rivals = _constrained_optimum(coarse_task, coarse_region)
+    rough, near = _constrained_optimum(coarse_task, coarse_region)
     pair = multigrid.refined(rough.outcome.pair, coarse, problem)
-    starts = [pair._replace(center=pair.center + half) for half in _center_moves(problem)]
-    if len(limits) < len(task.limits):
-        solution = constrained.optimum(task, region, [*starts, *_centered(task)])
-        return _Found(solution, list(baselines.BASELINES))
+    centers = (pair.center, pair.center + 0.5) if problem.equalized else (pair.center,)
+    starts = [pair._replace(center=center) for center in centers]
+    if len(limits) < len(task.limits):  # ACLR and EVM lie in detail that only the full grid has
+        solution = constrained.optimum(task, region, [*starts, *gaussians(task, Start())])
+        return _Found(solution, rivals.everyone())
     if multigrid.coarser(coarse) is None:
-        rivals = _within_reach(coarse_task, rough.outcome.pair, rivals)
-    stride = round(factor) // 2  # the coarse timing is known to half of its samples
+        near = rivals.on_coarse_grid(coarse_task, rough.outcome.pair, near, baselines.SMOOTH)
+    stride = round(factor) // 2  # the coarse timing's rounding
     solution = constrained.optimum(task, region, starts, rough.multipliers, _POLISH, stride)
-    return _Found(solution, rivals)
+    return _Found(solution, near)
 
 
 def _starts(task: Task, region: Region, free: Pair | None) -> list[Pair]:
@@ -85,7 +99,7 @@ def _starts(task: Task, region: Region, free: Pair | None) -> list[Pair]:
     if len(problem.channels) == 1:
         free = search.optimum(task)[0].pair if free is None else free
         # A limit that reshapes the pulse makes the free optimum's place in its window arbitrary.
-        return [free, *(own or (_centered(task) if region.is_far(free.tx) else []))]
+        return [free, *(gaussians(task, Start()) if region.is_far(free.tx) else own)]
 
     def design_for(channel: SampledChannel) -> Pair:
         return run(replace(task, problem=replace(problem, channels=(channel,)))).pair
@@ -95,35 +109,11 @@ def _starts(task: Task, region: Region, free: Pair | None) -> list[Pair]:
     return [*singles[:_SINGLE_STARTS], design_for(mean_channel(problem.channels)), *own]
 
 
-def _centered(task: Task) -> list[Pair]:
-    """Gaussians that match the lattice, in the middle of their windows."""
-    problem = task.problem
-    width = problem.step * problem.subcarriers
-    tx, rx = (placement.gaussian(problem, width, n) for n in (problem.tx_length, problem.rx_length))
-    pair = placement.tuned(problem, placement.aligned(problem, tx, rx))
-    pair = pair if task.fixed_rx is None else pair._replace(rx=task.fixed_rx)
-    return [pair._replace(center=pair.center + half) for half in _center_moves(problem)]
-
-
-def _center_moves(problem: Problem) -> tuple[float, ...]:
-    """Equalized OQAM has one optimum on whole samples and one on half samples."""
-    return (0, 0.5) if problem.equalized else (0,)
-
-
-def _within_reach(task: Task, best: Pair, rivals: list[str]) -> list[str]:
-    """The rivals, less the smooth ones that clearly trail on this coarse grid."""
-    bar = _OUT_OF_REACH * task.problem.sinr(best)
-    tops: dict[str, float] = {}
-    for name, _, sinr in baselines.available(task, baselines.SMOOTH):
-        tops[name] = max(sinr, tops.get(name, 0))
-    return [name for name in rivals if tops.get(name, bar) >= bar]
-
-
-def _ahead_of_baselines(task: Task, region: Region, outcome: Outcome, rivals: list[str]) -> Outcome:
+def _ahead_of_baselines(task: Task, region: Region, outcome: Outcome, near: list[str]) -> Outcome:
     """If a baseline that meets the limits is ahead, the search goes on from it."""
     problem = task.problem
-    sinr = problem.sinr(outcome.pair) if rivals else 0
-    for _, pair, rival in baselines.available(task, rivals):
+    sinr = problem.sinr(outcome.pair) if near else 0
+    for _, pair, rival in baselines.available(task, near):
         if rival <= sinr * (1 + _ALIKE) or (problem.keep_real and pair.tx.dtype.kind == "c"):
             continue
         start = _filled(task, pair)

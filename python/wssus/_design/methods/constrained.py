@@ -1,6 +1,6 @@
 """The highest SINR within limits on the tx pulse, and on the worst of several channels."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -70,6 +70,14 @@ def optimum(
         return solve(task, region, pair, found.multipliers, effort).outcome
 
     return replace(found, outcome=retimed(task, found.outcome, improve, stride))
+
+
+def most_promising(task: Task, region: Region, starts: Sequence[Pair]) -> Pair:
+    """The start with the highest SINR once it is moved into the region."""
+    aim = _Sinr(task, region, THOROUGH)
+    smoother = aim.preconditioner(1, 1 / region.targets)
+    moved = [start._replace(tx=region.enforced(start.tx, smoother)) for start in starts]
+    return max(moved, key=lambda pair: aim.merits(pair).min()) if moved[1:] else moved[0]
 
 
 def top(solutions: Iterable[Solution]) -> Solution:
