@@ -1,3 +1,4 @@
+import json
 import math
 import os
 from pathlib import Path
@@ -8,8 +9,20 @@ import pytest
 import wssus
 from cases import small
 from wssus import Channel, Design
+from wssus._design.saving import fingerprint
+from wssus._model.scenario import arguments_of
 
 VERSION_1 = Path(__file__).parents[1] / "data" / "design-v1.npz"
+VERSION_2 = VERSION_1.with_name("design-v2.npz")
+ADDED = {
+    "active": (3, -2, -1, 1, 2),
+    "delays": "exact",
+    "neighbors": 1,
+    "bandwidth": 0.5,
+    "prefixes": (6, 4, 4),
+    "evm_window": 2,
+    "system": "own",
+}
 
 
 def everything():
@@ -26,6 +39,8 @@ def everything():
     [
         (everything(), "gain"),
         (small(scheme="oqam"), "best"),
+        (small(**ADDED), "cp-ofdm"),
+        (small(active=[1, 2], delays="nearest"), "cp-ofdm"),
         (wssus.paper.scenarios()[6], "cp-ofdm"),
     ],
 )
@@ -56,6 +71,25 @@ def test_a_version_1_file_opens_whole():
         )
 
 
+def test_a_version_2_file_opens_whole():
+    loaded = Design.load(VERSION_2)
+    assert arguments_of(loaded.scenario).items() >= ADDED.items()
+    assert wssus.evaluate(small(**ADDED), loaded.pulses).sinr_db == pytest.approx(
+        loaded.score.sinr_db, abs=0.03
+    )
+
+
+def test_the_newest_sample_has_every_argument_of_a_scenario():
+    with np.load(VERSION_2) as arrays:
+        assert json.loads(str(arrays["details"]))["scenario"].keys() == arguments_of(small()).keys()
+
+
+def test_each_added_argument_changes_a_sweep_s_hash():
+    scenarios = [small(), *(small(**{name: value}) for name, value in ADDED.items())]
+    scenarios.append(small(active=ADDED["active"], delays="nearest"))
+    assert len(set(map(fingerprint, scenarios))) == len(scenarios)
+
+
 def test_every_truncation_is_named(tmp_path):
     content, file = VERSION_1.read_bytes(), tmp_path / "cut.npz"
     for length in range(1, len(content), 97):
@@ -67,7 +101,7 @@ def test_every_truncation_is_named(tmp_path):
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"version": 2}, "upgrade wssus"),
+        ({"version": 3}, "upgrade wssus"),
         ({"format": "other"}, "not a wssus design"),
         ({"details": "{}"}, "damaged"),
         ({"tx": np.array([None])}, "plain arrays"),
