@@ -57,7 +57,8 @@ void register_signals(py::module_& module) {
   py::class_<BandedEqualizer>(module, "BandedEqualizer")
       .def(py::init<Index, const Indices&, Index, const SymbolView&>(), "subcarriers"_a, "bins"_a,
            "neighbors"_a, "noise"_a)
-      .def("solve", &BandedEqualizer::solve, "received"_a, "bands"_a, "lags"_a, Unlocked());
+      .def("solve", &BandedEqualizer::solve, "received"_a, "bands"_a, "lags"_a,
+           "with_gains"_a = true, Unlocked());
   register_pulse_tools<double>(module);
   register_pulse_tools<Complex>(module);
 }

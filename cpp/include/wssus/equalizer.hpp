@@ -18,10 +18,11 @@ class BandedEqualizer {
 
   /// Both have a column for each symbol. In `bands`, row k (2Q + 1) + Q + q is the path from
   /// subcarrier bins[k] + q to bins[k]. A symbol's window starts `lags` samples after its tones.
-  /// Returns x and its gains, the diagonal of Bᴴ (B Bᴴ + N)⁻¹ B, which make it unbiased.
+  /// Returns x and, if asked, the gains that make it unbiased: the diagonal of Bᴴ (B Bᴴ + N)⁻¹ B.
   [[nodiscard]] std::pair<Matrix<Complex>, Matrix<double>> solve(const SymbolView& received,
                                                                  const SymbolView& bands,
-                                                                 const Indices& lags) const;
+                                                                 const Indices& lags,
+                                                                 bool with_gains = true) const;
 
  private:
   Index neighbors_;

@@ -46,6 +46,9 @@ class BandSolver {
       }
       for (Size i = systems.size - 1; i >= -systems.reach; --i) {
         if (i >= 0) {
+          solver.substitute(i);
+        }
+        if (i >= 0 && systems.gains != nullptr) {
           solver.invert_column(i);
         }
         if (i + systems.reach < systems.size) {
@@ -150,17 +153,22 @@ class BandSolver {
     side(i) = {side(i).re - earlier.plain().re, side(i).im - earlier.plain().im};
   }
 
-  // Entry i of A⁻¹ y, and the band of A⁻¹ in column i by Takahashi's recurrence.
-  void invert_column(Size i) {
-    const Size last = i + s_.width;
+  // Entry i of A⁻¹ y. It leaves column i of L in the scratch row.
+  void substitute(Size i) {
     Sum later;
-    for (Size k = i + 1; k <= last; ++k) {
+    for (Size k = i + 1; k <= i + s_.width; ++k) {
       scratch_[k - i] = lower(k, i);
       later.add(side(k), lower(k, i));
     }
-    Lanes diagonal = lower(i, i).re;
+    const Lanes diagonal = lower(i, i).re;
     side(i) = {side(i).re * diagonal - later.conjugated().re,
                side(i).im * diagonal - later.conjugated().im};
+  }
+
+  // The band of A⁻¹ in column i, by Takahashi's recurrence.
+  void invert_column(Size i) {
+    const Size last = i + s_.width;
+    Lanes diagonal = lower(i, i).re;
     for (Size j = i + 1; j <= last; ++j) {
       Sum left;
       Sum right;
@@ -184,6 +192,9 @@ class BandSolver {
     for (Size k = c - s_.reach; k <= last; ++k) {
       const Number own = band(k, c);
       estimate.add(side(k), own);
+      if (s_.gains == nullptr) {
+        continue;
+      }
       Sum below;
       for (Size j = k + 1; j <= last; ++j) {
         below.add(lower(j, k), band(j, c));
@@ -199,7 +210,9 @@ class BandSolver {
       const Size slot = (first + lane) * s_.size + s_.slots[c];
       s_.estimates[2 * slot] = parts[0][lane];
       s_.estimates[2 * slot + 1] = parts[1][lane];
-      s_.gains[slot] = parts[2][lane];
+      if (s_.gains != nullptr) {
+        s_.gains[slot] = parts[2][lane];
+      }
     }
   }
 

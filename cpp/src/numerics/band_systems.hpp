@@ -30,7 +30,7 @@ struct BandSystems {
   const double* bands;
   const double* received;
   double* estimates;
-  double* gains;
+  double* gains;  ///< or null, which halves the work
   /// 2 · most_lanes · (size + 2·width + 2) · (width + 2·reach + 4) doubles, aligned to 64 bytes
   double* work;
 };

@@ -97,7 +97,8 @@ BandedEqualizer::BandedEqualizer(Index subcarriers, const Indices& bins, Index n
 
 std::pair<Matrix<Complex>, Matrix<double>> BandedEqualizer::solve(const SymbolView& received,
                                                                   const SymbolView& bands,
-                                                                  const Indices& lags) const {
+                                                                  const Indices& lags,
+                                                                  bool with_gains) const {
   const Index size = slots_.size();
   const Index symbols = received.cols();
   require(received.rows() == size && bands.rows() == size * (2 * neighbors_ + 1) &&
@@ -109,16 +110,17 @@ std::pair<Matrix<Complex>, Matrix<double>> BandedEqualizer::solve(const SymbolVi
   for (Index n = 0; n < symbols; ++n) {
     turns[n] = floor_mod(lags[n], roots_.size());
   }
-  std::pair found{Matrix<Complex>(size, symbols), Matrix<double>(size, symbols)};
+  std::pair found{Matrix<Complex>(size, symbols), Matrix<double>(size, with_gains ? symbols : 0)};
   constexpr Index batch = BandSystems::most_lanes;
   Vector<double> work(2 * batch * (size + 2 * width_ + 2) * (width_ + 2 * reach_ + 4));
   for (Index n = 0; n < symbols; n += batch) {
     check_interrupt();
-    kernels().solve_bands(
-        {size, reach_, width_, slots_.data(), sources_.data(), doubles(noise_.data()), bins_.data(),
-         turns.data() + n, doubles(roots_.data()), roots_.size(), std::min(batch, symbols - n),
-         bands.rows(), doubles(bands.col(n).data()), doubles(received.col(n).data()),
-         doubles(found.first.col(n).data()), found.second.col(n).data(), work.data()});
+    kernels().solve_bands({size, reach_, width_, slots_.data(), sources_.data(),
+                           doubles(noise_.data()), bins_.data(), turns.data() + n,
+                           doubles(roots_.data()), roots_.size(), std::min(batch, symbols - n),
+                           bands.rows(), doubles(bands.col(n).data()),
+                           doubles(received.col(n).data()), doubles(found.first.col(n).data()),
+                           with_gains ? found.second.col(n).data() : nullptr, work.data()});
   }
   return found;
 }

@@ -99,9 +99,10 @@ class BandedEqualizer(BankUser):
                 f"band has shape {paths.shape}; give {shape}, as Realization.band does"
             )
         first = checks.whole("first_symbol", first_symbol, 0, 2**40)
-        estimates, gains = solve(self._solver, bank.timing(first, values.shape[-2]), values, paths)
-        if checks.flag("unbiased", unbiased):
-            estimates *= 1 / np.where(gains > 0, gains, 1)
+        timing, unbiased = bank.timing(first, values.shape[-2]), checks.flag("unbiased", unbiased)
+        estimates, gains = solve(self._solver, timing, values, paths, with_gains=unbiased)
+        if unbiased:
+            estimates *= 1 / np.where(gains > 0, gains, 1).reshape(values.shape)
         return estimates
 
 
@@ -118,17 +119,23 @@ def band_solver(
 
 
 def solve(
-    solver: _core.BandedEqualizer, timing: Timing, received: Samples, band: Samples
+    solver: _core.BandedEqualizer,
+    timing: Timing,
+    received: Samples,
+    band: Samples,
+    *,
+    with_gains: bool = True,
 ) -> tuple[Complexes, Reals]:
-    """The MMSE estimates, and the share of each symbol in its own."""
+    """The MMSE estimates, and if asked the share of each symbol in its own, by rows."""
     rows = received.size // received.shape[-1]
     lags = np.resize(timing.rx_starts - timing.origins, rows)
     estimates, gains = solver.solve(
         np.ascontiguousarray(received, complex).reshape(rows, -1).T,
         np.ascontiguousarray(band, complex).reshape(rows, -1).T,
         lags,
+        with_gains,
     )
-    return estimates.T.reshape(received.shape), gains.T.reshape(received.shape)
+    return estimates.T.reshape(received.shape), gains.T
 
 
 def multiplications(scenario: Scenario, pulses: PulsePair) -> int:

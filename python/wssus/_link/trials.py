@@ -12,7 +12,7 @@ from . import constellations, equalizers
 from .bank import Bank
 from .estimation import Estimator, PilotModel
 from .frames import Frame
-from .realizations import diagonals, realize, transmit, white_noise
+from .realizations import Realization, diagonals, realize, transmit, white_noise
 
 _LEAST_ERROR = 1e-32  # what double precision can tell
 _PROBED_SLOTS = 2048  # so many give a realization's rate to 0.04 bit; fading spreads it by a bit
@@ -40,9 +40,16 @@ class Measurement(NamedTuple):
     rate: float
 
 
-def send(bank: Bank, frame: Frame, order: int, random: np.random.Generator) -> Trial:
+def send(
+    bank: Bank,
+    frame: Frame,
+    order: int,
+    random: np.random.Generator,
+    channel: Realization | None = None,
+) -> Trial:
+    """Through a new draw of the scenario's channel, unless one is given."""
     scenario, width = bank.scenario, len(bank.bins)
-    channel, real = realize(scenario, random), scenario.scheme == "oqam"
+    channel, real = channel or realize(scenario, random), scenario.scheme == "oqam"
     group = constellations.bits_per_axis(order) * (1 if real else 2)
     bits = random.integers(0, 2, (frame.sent, width, group), np.uint8)
     first, count = frame.heard.start, len(frame.heard)
@@ -158,7 +165,7 @@ class Receiver:
         estimates, gains = equalizers.solve(
             self._solver, frame.timing, received, np.stack([band, band])
         )
-        return estimates, gains[0]
+        return estimates, gains[: len(band)]
 
     def _through(self, band: Samples, symbols: Samples) -> Samples:
         if band.shape[-1] == 1:
