@@ -40,3 +40,22 @@ def leakage_db(pulse, half_width):
         spectrum = np.exp(-2j * np.pi * np.outer(frequencies, np.arange(len(pulse)))) @ pulse
         outside += (high - low) / 2 * weights @ np.abs(spectrum) ** 2
     return 10 * np.log10(outside / np.vdot(pulse, pulse).real)
+
+
+def band_matrix(length, tones, low, high):
+    """The power between two frequencies of a pulse sent on all the tones, by quadrature."""
+    nodes, weights = roots_legendre(4 * length)
+    low, high = np.clip([low, high], -0.5, 0.5)
+    frequencies = np.subtract.outer((high + low) / 2 + (high - low) / 2 * nodes, tones)
+    rows = np.exp(-2j * np.pi * frequencies[..., None] * np.arange(length))
+    return np.einsum("f,fmt,fms->ts", (high - low) / 2 * weights, rows.conj(), rows)
+
+
+def error_matrices(length, active, subcarriers, step, start):
+    """The unwanted and the wanted power of an FFT that begins at tap ``start``, slot by slot."""
+    time, powers = np.arange(length), np.zeros((2, length, length), complex)
+    for n, sent, heard in itertools.product(range(-3, 4), active, active):
+        inside = (start <= time + n * step) & (time + n * step < start + subcarriers)
+        row = inside * np.exp(2j * np.pi * (sent - heard) * time / subcarriers)
+        powers[int(n == 0 and sent == heard)] += np.outer(row.conj(), row)
+    return powers
