@@ -59,10 +59,10 @@ def plan(bank: Bank, pilots: object) -> Frame:
         first, count = before + around, before + scored + after + 2 * around
         if scenario.delays == "exact":
             # A sinc's tails fall so slowly that they reach past any frame, so the frame repeats.
-            count = max(
-                count + 2, math.ceil(_SHORTEST_PERIOD * scenario.subcarriers / scenario.step)
-            )
-            first += 1
+            # Its seam, with the gap that gives a quick transform, lies far from what is measured.
+            shortest = math.ceil(_SHORTEST_PERIOD * scenario.subcarriers / scenario.step)
+            added = max(-(-(shortest - count) // 2), 1)
+            first, count = first + added, count + 2 * added
             duration = int(bank.timing(count, 1).tx_starts[0]) + bank.lead
             period = 2 * next_fast_len(-(-duration // 2))
     count = bank.checked_count(count)
