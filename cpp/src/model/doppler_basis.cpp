@@ -1,10 +1,10 @@
 #include "wssus/doppler_basis.hpp"
 
-#include <Eigen/QR>
 #include <algorithm>
 #include <map>
 #include <utility>
 
+#include "numerics/dense.hpp"
 #include "numerics/loops.hpp"
 #include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
@@ -73,7 +73,7 @@ Matrix<double> interpolate(const Matrix<double>& at_nodes, Index length) {
     cosines.col(node) = phasor_ramp(turns, 0, terms).real() * (2 / static_cast<double>(terms));
   }
   cosines.row(0) /= 2;
-  const Matrix<double> coefficients = cosines * at_nodes;
+  const Matrix<double> coefficients = multiply(cosines, at_nodes);
 
   constexpr Index block = 128;
   Matrix<double> functions(staggered(length), rank);
@@ -108,16 +108,10 @@ struct Compressed {
   Matrix<double> mixing;
 };
 
-// Pivoted QR leaves out, at every sample, an amplitude no larger than the first dropped pivot.
+// What is left out has at most this amplitude, at every sample.
 Compressed compress(const Matrix<double>& tones, double amplitude) {
-  const Eigen::ColPivHouseholderQR<Matrix<double>> qr(tones.transpose());
-  const Index most = std::min(tones.rows(), tones.cols());
-  Index rank = 1;
-  while (rank < most && std::abs(qr.matrixQR()(rank, rank)) > amplitude) {
-    ++rank;
-  }
-  Matrix<double> mixing = qr.householderQ() * Matrix<double>::Identity(tones.cols(), rank);
-  return {tones * mixing, std::move(mixing)};
+  Matrix<double> mixing = column_basis(tones.transpose(), amplitude);
+  return {multiply(tones, mixing), std::move(mixing)};
 }
 
 // F with W = F Fᴴ: one column for each line, cut down to `rank` columns where there are more.
@@ -142,11 +136,7 @@ Matrix<Complex> tap_factor(const Scattering::Tap& tap, const Tones& tones,
       add(tone.row + 1, {0, line.doppler > 0 ? -share : share});
     }
   }
-  if (lines <= rank) {
-    return factor;
-  }
-  const Eigen::HouseholderQR<Matrix<Complex>> qr(factor.adjoint());
-  return qr.matrixQR().topRows(rank).triangularView<Eigen::Upper>().adjoint();
+  return lines <= rank ? factor : triangular_factor(factor);
 }
 
 }  // namespace
