@@ -7,8 +7,9 @@ from .._base.units import show
 from .._files.headers import option
 from .wrapping import gap_at_seam
 
-_FEWEST_ROWS = 64
+_FEWEST_ROWS = 64  # to call a channel still
 _FEWEST_FADES = 2  # the RMS Doppler spread times the duration
+_STILL = 0.15  # likewise; noise alone leaves up to this much
 
 
 def swapped_axes(responses: Complexes, in_frequency: bool) -> str | None:
@@ -56,8 +57,8 @@ def slow_sampling(interval: float) -> str:
 
 def short_record(rows: int, interval: float, spread: float) -> str | None:
     duration = rows * interval
-    moving = 0.01 < spread * duration < _FEWEST_FADES
-    if not moving and (rows >= _FEWEST_ROWS or (spread * duration > 0.01 and rows >= 16)):
+    still = spread * duration < _STILL
+    if rows >= _FEWEST_ROWS if still else rows >= 16 and spread * duration >= _FEWEST_FADES:
         return None
     return (
         f"the record of {rows} responses in {show(duration, 's')} is too short to tell how the "

@@ -12,6 +12,7 @@ from .._files.contents import Points, Record
 from .._files.headers import option
 from . import sounder
 from .cluster import Cluster, doppler_moments
+from .periodogram import Periodogram
 from .profiles import LINE_OF_SIGHT_DOPPLER
 from .sounder import Findings, Method
 from .taps import linear, tap_clusters
@@ -105,7 +106,7 @@ def _above_floor(rows: Points, cut_db: float | None) -> tuple[Reals, Findings]:
     if not powers.any() or (cut_db is None and not even):
         return powers, {}
     measured = powers[order, None]
-    cells, floor, _ = sounder.cleaned(measured, 1, cut_db)
+    cells, floor, _ = sounder.cleaned(Periodogram(measured, None, None, 1), cut_db)
     if cut_db is None and floor == 0:
         return powers, {}
     findings = sounder.summary(rows.delays[order], measured, cells, floor)

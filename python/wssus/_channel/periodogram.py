@@ -41,6 +41,18 @@ class Periodogram(NamedTuple):
     delay: Blur | None
     looks: float  # the independent segments that the overlapping ones are worth
 
+    @property
+    def highest_floor(self) -> float:
+        """A bound on the noise that the sidelobes of a steady line do not raise.
+
+        In those D is a fixed multiple of X, while in noise the two are unrelated.
+        """
+        heard = self.powers > 0
+        if self.doppler is None or self.looks < 3:
+            return math.inf
+        unrelated = self.doppler.square[heard] - self.doppler.cross[heard] ** 2 / self.powers[heard]
+        return 3 * max(float(np.median(unrelated)), 0) / _NOISE_SQUARE
+
 
 def hann(count: int) -> tuple[Reals, Reals]:
     """The window at unit energy, and its slope in bins."""

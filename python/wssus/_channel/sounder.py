@@ -17,7 +17,7 @@ from .cluster import Cluster
 Findings = dict[str, float | str]
 
 _ROUNDING = 1e-13  # of the strongest cell: what single precision leaves in empty ones
-_FINEST = 1e-3  # bins: a spread below this is what the window's sidelobes leave of a steady line
+_FINEST = 0.01  # bins: a spread below this is what the window's sidelobes leave of a steady line
 _STEPS_PER_SPREAD = 16  # of the grid on which lines are gathered, since the core pays for each
 
 
@@ -64,15 +64,17 @@ def estimate(
     seconds = None if interval is None else checks.positive("interval", interval)
     bins = _bins(len(values), seconds, method.doppler_bins)
     swapped = doubts.swapped_axes(values, in_frequency)
-    slopes = None
+    slopes, noise_shape = None, np.ones(values.shape[1])
     if in_frequency:
-        values, slopes, share = transfer.impulse_responses(values)
+        values, slopes, noise_shape, share = transfer.impulse_responses(values)
+        values, slopes = values / np.sqrt(noise_shape), slopes / np.sqrt(noise_shape)
         rate *= share
     if seconds is None:
         grid = periodogram.delay_profile(values, slopes)
     else:
         grid = periodogram.welch(values, slopes, bins)
-    cells, floor, looks = cleaned(grid.powers, grid.looks, method.noise_floor_db)
+    white, floor, looks = cleaned(grid, method.noise_floor_db)
+    cells = white * noise_shape[:, None]
 
     profile, spectrum = cells.sum(axis=1), cells.sum(axis=0)
     early = wrapping.wrapped_delays(profile) if unwrap else 0
@@ -81,13 +83,13 @@ def estimate(
     low = wrapping.wrapped_dopplers(spectrum) if seconds else 0
     delays, dopplers = _axis(len(profile), early), _axis(bins, low) - bins // 2
     spacing = 1 / (bins * seconds) if seconds else 0.0
-    points = _points(grid, cells, floor, looks, delays, dopplers)
+    points = _points(grid._replace(looks=looks), white, cells, floor, delays, dopplers)
     paths = points.scaled(1 / rate, spacing)
 
     mean, spread = _moments(paths.dopplers, paths.powers)
     found = [swapped, doubts.no_quiet_delays(profile)]
     found += [] if in_frequency else [doubts.far_precursors(profile, early)]
-    findings = summary(delays / rate, grid.powers, cells, floor)
+    findings = summary(delays / rate, grid.powers * noise_shape[:, None], cells, floor)
     if seconds:
         aliased = low != 0 or doubts.fills_the_band(spectrum)
         slow = doubts.slow_sampling(seconds) if aliased else None
@@ -99,8 +101,9 @@ def estimate(
     return Estimate(paths, findings, delays / rate, dopplers * spacing, cells)
 
 
-def cleaned(powers: Reals, looks: float, cut_db: float | None) -> tuple[Reals, float, float]:
-    """The echoes in cells of shape (delays, dopplers), the floor of one cell, and its looks."""
+def cleaned(grid: periodogram.Periodogram, cut_db: float | None) -> tuple[Reals, float, float]:
+    """The echoes in each cell, the floor of one cell, and its looks."""
+    powers, looks = grid.powers, grid.looks
     if cut_db is not None:
         level = checks.number("noise_floor_db", cut_db, infinite=True)
         if level >= 0:
@@ -111,7 +114,7 @@ def cleaned(powers: Reals, looks: float, cut_db: float | None) -> tuple[Reals, f
     if powers.shape[1] == 1:
         floor, looks = noise.profile_floor(powers[:, 0])
     else:
-        floor = noise.grid_floor(powers, looks)
+        floor = min(noise.grid_floor(powers, looks), grid.highest_floor)
     cells = noise.echoes(powers, floor, looks)
     if not cells.any():
         warnings.warn(
@@ -170,16 +173,19 @@ def _axis(count: int, wrapped: int) -> Reals:
 
 def _points(
     grid: periodogram.Periodogram,
+    white: Reals,
     cells: Reals,
     floor: float,
-    looks: float,
     delays: Reals,
     dopplers: Reals,
 ) -> Cluster:
-    """In bins. A blurred cell becomes two lines along each axis, with its true mean and spread."""
-    heard = cells > 0
-    clear = np.where(noise.stands_out(grid.powers, floor, looks), cells, 0)
-    doubt = 2 * floor * np.count_nonzero(clear) / (cells.sum() * math.sqrt(min(looks, 1e6)))
+    """In bins. A blurred cell becomes two lines along each axis, with its true mean and spread.
+
+    ``white`` are the ``cells`` on the scale of the ``grid``, whose noise is white.
+    """
+    heard, looks = cells > 0, grid.looks
+    clear = np.where(noise.stands_out(grid.powers, floor, looks), white, 0)
+    doubt = 2 * floor * np.count_nonzero(clear) / (white.sum() * math.sqrt(min(looks, 1e6)))
     places = []
     for centers, blur, sides in (
         (delays[:, None], grid.delay, (-1, -1, 1, 1)),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Complexes, intensity
+from .._base.arrays import Complexes, Integers, Reals, intensity
 from .periodogram import hann
 from .wrapping import longest_run
 
@@ -17,6 +17,7 @@ _FEWEST = 8
 class Responses(NamedTuple):
     values: Complexes  # (times, delays), under a Hann window across the band
     slopes: Complexes  # their D; see periodogram.py
+    noise: Reals  # the power that white noise of one on the subcarriers leaves in each delay
     share: float  # of the sample rate that the measured band takes
 
 
@@ -32,10 +33,13 @@ def impulse_responses(transfer: Complexes) -> Responses:
     measured = np.flatnonzero(np.roll(known, -first))
     comb = int(np.gcd.reduce(np.diff(measured)))
     columns = (first + np.arange(measured[0], measured[-1] + 1, comb)) % len(known)
-    band = _filled(transfer[:, columns], known[columns])
+    band, present = transfer[:, columns], known[columns]
+    noise = np.ones(len(columns))
+    if not present.all():
+        noise = _noise_shape(present, *_fill(band, present))
     window, slope = hann(len(columns))
     values, slopes = np.fft.ifft([window * band, -1j * slope * band])
-    return Responses(values, slopes, comb * len(columns) / len(known))
+    return Responses(values, slopes, noise, comb * len(columns) / len(known))
 
 
 def _lowest(transfer: Complexes, known: NDArray[np.bool_]) -> int:
@@ -55,11 +59,12 @@ def _lowest(transfer: Complexes, known: NDArray[np.bool_]) -> int:
     return int(measured[middle if jumps[middle] > jumps[0] else 0])
 
 
-def _filled(band: Complexes, known: NDArray[np.bool_]) -> Complexes:
-    """Wiener interpolation, from the delay profile that the last round gave."""
+def _fill(band: Complexes, known: NDArray[np.bool_]) -> tuple[Integers, Complexes]:
+    """Wiener interpolation in place, from the delay profile that the last round gave.
+
+    Returns the neighbors of each empty subcarrier, and their weights.
+    """
     holes, measured = np.flatnonzero(~known), np.flatnonzero(known)
-    if not len(holes):
-        return band
     count = min(_NEIGHBORS, len(measured))
     first = np.clip(np.searchsorted(measured, holes) - count // 2, 0, len(measured) - count)
     near = measured[first[:, None] + np.arange(count)]
@@ -80,4 +85,17 @@ def _filled(band: Complexes, known: NDArray[np.bool_]) -> Complexes:
             "delays come out blurred; give the band on one side of the gap alone",
             stacklevel=2,
         )
-    return band
+    return near, weights
+
+
+def _noise_shape(known: NDArray[np.bool_], near: Integers, weights: Complexes) -> Reals:
+    """Interpolated noise is not white: it gathers at the delays of the echoes."""
+    holes, window = np.flatnonzero(~known), hann(len(known))[0]
+    used = np.unique(near)
+    shape = np.full(len(known), (window[np.setdiff1d(np.flatnonzero(known), used)] ** 2).sum())
+    for source in used:
+        hole, place = np.nonzero(near == source)
+        impulse = np.zeros(len(known), complex)
+        impulse[source], impulse[holes[hole]] = 1, weights[hole, place]
+        shape += intensity(np.fft.ifft(window * impulse, norm="forward"))
+    return shape
