@@ -5,6 +5,7 @@ from ._link.constellations import bits_to_symbols, symbols_to_bits
 from ._link.equalizers import BandedEqualizer, equalize
 from ._link.modem import demodulate, modulate
 from ._link.realizations import Realization, realize
+from ._link.replay import Replay, replay
 from ._link.streams import Demodulator, Modulator
 
 __all__ = [
@@ -12,11 +13,13 @@ __all__ = [
     "Demodulator",
     "Modulator",
     "Realization",
+    "Replay",
     "bits_to_symbols",
     "demodulate",
     "equalize",
     "modulate",
     "realize",
+    "replay",
     "symbols_to_bits",
 ]
 
