@@ -105,4 +105,17 @@ def add_channel_command(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "source", nargs="?", metavar="NAME|FILE", help="the channel (default: list the models)"
     )
+    parser.add_argument("--plot", metavar="FILE", help="draw the scattering function")
+    parser.add_argument(
+        "--replay",
+        dest="design",
+        metavar="DESIGN",
+        help="send a saved design's symbols through the file's responses",
+    )
+    parser.add_argument(
+        "--align", action="store_true", help="replay at the mean delay of the design's channel"
+    )
+    parser.add_argument(
+        "--sample-rate", type=FREQUENCY, metavar="FREQ", help="of responses whose file gives none"
+    )
     add_channel_options(parser)
