@@ -30,7 +30,7 @@ def test_the_estimate_is_wieners(random, count, framing):
         shear=0 if framing == "ofdm" else 0.5,
     )
     bank = Bank(scenario, WINDOW, framing=framing)
-    frame = frames.plan(bank, (2, 3))
+    frame = frames.plan(bank, (2, 3))._replace(pilot_bank=bank)
     slots = frame.pilots.copy()
     slots[: frame.heard.start] = slots[frame.heard.stop :] = False
     bands = np.array(
@@ -92,6 +92,17 @@ def test_pilots_too_far_apart_lose_the_channel_and_dense_ones_keep_the_band():
         return wssus.simulate(banded, pulses, realizations=30, pilots=pilots).rate
 
     assert rate(0, (6, 2)) + 1 < rate(0, (1, 8)) < rate(1, (1, 8)) - 0.5 < rate(1, None) - 1
+
+
+def test_a_window_that_mixes_neighbors_does_not_bury_the_pilots():
+    channel = Channel.from_taps([0, 1], [0, -3], max_doppler=0.0005)
+    scenario = small(channel, subcarriers=64, step=70, neighbors=1, prefixes=(8, 6))
+    soft = PulsePair(np.ones(70), 1 + 0.6 * np.cos(2 * np.pi * np.arange(64) / 64), 4)
+    known, estimated = (
+        wssus.simulate(scenario, soft, realizations=30, pilots=pilots, framing="ofdm").rate
+        for pilots in (None, (2, 4))
+    )
+    assert known * 7 / 8 - 0.3 < estimated < known
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,8 @@ class Bank:
         check_fit(scenario, pulses)
         self.scenario, self.pulses = scenario, pulses
         self.bins = active_bins(scenario, active)
-        self.restarts = checks.choice("framing", framing, ("continuous", "ofdm")) == "ofdm"
+        self.framing = checks.choice("framing", framing, ("continuous", "ofdm"))
+        self.restarts = self.framing == "ofdm"
         self.lead, self.extras = 0, np.zeros(1, np.int64)
         if self.restarts:
             _check_ofdm(scenario)
@@ -206,8 +207,7 @@ class BankUser:
 
     def __getstate__(self) -> dict[str, Any]:
         bank = self._bank
-        framing = "ofdm" if bank.restarts else "continuous"
-        return vars(self) | {"_bank": (bank.scenario, bank.pulses, bank.bins, framing)}
+        return vars(self) | {"_bank": (bank.scenario, bank.pulses, bank.bins, bank.framing)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _bank=Bank(*state["_bank"]))

@@ -24,7 +24,8 @@ class PilotModel:
     def __init__(self, bank: Bank, frame: Frame) -> None:
         self.bank, self.frame = bank, frame
         self.slots = frame.pilots[frame.heard.start : frame.heard.stop]
-        timing = bank.timing(frame.heard.start, len(frame.heard))
+        listener = frame.pilot_bank
+        timing = listener.timing(frame.heard.start, len(frame.heard))
         taps = list(paths.taps(bank.scenario, bank.rx_span(frame.heard.start, len(frame.heard))[1]))
         self.delays = np.concatenate([np.full(len(lines), delay) for delay, lines, _ in taps])
         self.dopplers = np.concatenate([lines for _, lines, _ in taps])
@@ -44,10 +45,10 @@ class PilotModel:
             path = Realization(
                 bank.scenario, self.delays[one], self.dopplers[one], self.sizes[one] + 0j
             )
-            gains = diagonals(path, bank, example_timing, 0)[kind_of[rows], columns, 0]
+            gains = diagonals(path, listener, example_timing, 0)[kind_of[rows], columns, 0]
             self.responses[index] = gains * np.exp(2j * np.pi * doppler * since)[rows]
         # Pilots have random phases, so what other slots leak onto them is uncorrelated.
-        self.interference: Reals = disturbance.interference(bank, 0)[columns, 0].real.clip(0)
+        self.interference: Reals = disturbance.interference(listener, 0)[columns, 0].real.clip(0)
 
     def band(self, amplitudes: Complexes) -> Complexes:
         """Of the scored symbols, for amplitudes in units of each path's RMS size."""

@@ -1,6 +1,7 @@
 """The stretch of symbols that one realization of a simulation carries."""
 
 import math
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,9 @@ from numpy.typing import NDArray
 from scipy.fft import next_fast_len
 
 from .._base import checks
+from .._design.entry import design
 from .._model.allocation import shear_period
+from .._model.pulses import PulsePair
 from .._model.scenario import sampled_channel
 from .bank import Bank, Timing
 
@@ -28,6 +31,7 @@ class Frame(NamedTuple):
     measured: NDArray[np.bool_]  # (scored, active)
     pilots: NDArray[np.bool_]  # (sent, active)
     period: int  # in samples, if the frame repeats
+    pilot_bank: Bank  # through which the pilots are received
 
     @property
     def data(self) -> NDArray[np.bool_]:
@@ -78,7 +82,26 @@ def plan(bank: Bank, pilots: object) -> Frame:
         measured,
         _pilot_grid(bank, count, first, *spacings) if spacings else np.zeros((count, width), bool),
         period,
+        _one_tap_bank(bank) if spacings and scenario.neighbors else bank,
     )
+
+
+def _one_tap_bank(bank: Bank) -> Bank:
+    """With the best one-tap window for the same transmitter.
+
+    A window made for neighbors mixes them in on purpose, which would bury each pilot in data.
+    """
+    scenario, pulses = bank.scenario, bank.pulses
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        one_tap = scenario.replace(neighbors=0)
+        length = max(len(pulses.rx), scenario.step)
+        found = design(one_tap, fixed_tx=pulses.tx, rx_length=length).pulses
+    pair = PulsePair(pulses.tx, found.rx, found.rx_offset, pulses.center)
+    try:
+        return Bank(one_tap, pair, bank.bins, bank.framing)
+    except ValueError:  # the new pair needs even spacing
+        return bank
 
 
 def _checked_pilots(bank: Bank, pilots: object) -> tuple[int, int]:

@@ -25,10 +25,11 @@ class Trial(NamedTuple):
     """Arrays of two hold a frame of data, and one of Gaussian symbols that probes the rate."""
 
     bits: NDArray[np.uint8]  # of the data slots
-    symbols: Samples  # (2, heard, active)
+    symbols: Samples  # (2, scored, active)
     clean: Complexes  # received without noise, in the same shape
-    noise: Complexes  # of unit power; (1 or 2, heard, active)
+    noise: Complexes  # of unit power; (1 or 2, scored, active)
     band: Complexes  # (scored, active, 2Q + 1)
+    on_pilots: Complexes  # the signal and the unit noise on each, over the pilot that was sent
     probed: Integers  # the data slots whose rate is taken
     spare: Reals  # for OQAM: one more Gaussian symbol for each of those
 
@@ -53,8 +54,10 @@ def send(
     group = constellations.bits_per_axis(order) * (1 if real else 2)
     bits = random.integers(0, 2, (frame.sent, width, group), np.uint8)
     first, count = frame.heard.start, len(frame.heard)
-    begin, span = bank.rx_span(first, count)
-    start = bank.rx_span(0, 1)[0]
+    banks = bank, frame.pilot_bank
+    start = min(each.rx_span(0, 1)[0] for each in banks)
+    begin = min(each.rx_span(first, count)[0] for each in banks)
+    span = max(sum(each.rx_span(first, count)) for each in banks) - begin
     noise = white_noise(random, scenario.pulse_length if scenario.cyclic else begin + span - start)
     noise = noise[None]
 
@@ -81,17 +84,24 @@ def send(
         sent_from = begin - int(channel.delays.max())
         sent = bank.synthesize(symbols, 0, sent_from, span + int(np.ptp(channel.delays)))
     heard = transmit(channel, sent, sent_from, begin, span, frame.period)
+    on_pilots = np.zeros((2, 0), complex)
+    if (slots := frame.pilots[first : first + count]).any():
+        both = np.stack([heard[0], noise[0, begin - start :]])
+        on_pilots = frame.pilot_bank.analyze(both, begin, first, count)[:, slots]
+        on_pilots /= symbols[0, first : first + count][slots]
+    first, count = frame.scored.start, len(frame.scored)
     clean = bank.analyze(heard, begin, first, count)
     band = diagonals(channel, bank, frame.timing, scenario.neighbors)
     if real and not scenario.equalized:
         # The paper's OQAM score gives each real symbol a whole unit of energy.
         clean, band = math.sqrt(2) * clean, math.sqrt(2) * band
     return Trial(
-        _slots(bits[frame.scored.start : frame.scored.stop], frame.data).ravel(),
+        _slots(bits[first : first + count], frame.data).ravel(),
         symbols[:, first : first + count],
         clean,
         bank.analyze(noise, start, first, count),
         band,
+        on_pilots,
         probed,
         spare,
     )
@@ -109,7 +119,7 @@ class Receiver:
         pilots: PilotModel | None,
     ) -> None:
         """``interference`` is the covariance outside the band, if there are neighbors."""
-        self._bank, self._frame, self._snr_db, self._pilots = bank, frame, snr_db, pilots
+        self._bank, self._frame, self._snr_db = bank, frame, snr_db
         noise = 10 ** (-snr_db / 10)
         self._estimator = Estimator(pilots, noise) if pilots else None
         self._solver = None
@@ -119,14 +129,12 @@ class Receiver:
 
     def measure(self, trial: Trial, order: int, equalizer: str) -> Measurement:
         frame, scenario = self._frame, self._bank.scenario
-        received: Samples = trial.clean + 10 ** (-self._snr_db / 20) * trial.noise
+        deviation = 10 ** (-self._snr_db / 20)
+        received: Samples = trial.clean + deviation * trial.noise
         known: Samples = trial.band
-        if self._pilots and self._estimator:
-            slots = self._pilots.slots
-            known = self._estimator.band(received[0, slots] / trial.symbols[0, slots])
-        skipped = frame.scored.start - frame.heard.start
-        scored = slice(skipped, skipped + len(frame.scored))
-        received, symbols, band = received[:, scored], trial.symbols[:, scored], trial.band
+        if self._estimator:
+            known = self._estimator.band(trial.on_pilots[0] + deviation * trial.on_pilots[1])
+        symbols, band = trial.symbols, trial.band
 
         real = scenario.scheme == "oqam"
         if real and scenario.equalized:
@@ -145,7 +153,7 @@ class Receiver:
             received, gains = self._banded(received, known, symbols)
             equalizer = "zf"
         gains = _slots(gains, data)
-        noise = 10 ** (-self._snr_db / 10) if equalizer == "mmse" else 0.0
+        noise = deviation**2 if equalizer == "mmse" else 0.0
         estimates = equalizers.one_tap(_slots(received[0], data), gains, noise)
         errors = constellations.symbols_to_bits(estimates, order, real=real) != trial.bits
         gains, probed = gains[trial.probed], trial.probed
@@ -159,7 +167,7 @@ class Receiver:
     ) -> tuple[Complexes, Integers, Reals]:
         frame = self._frame
         assert self._solver
-        if self._pilots:
+        if self._estimator:
             received = received - self._through(band, symbols * ~frame.data)
             band = band * self._neighbors_of(frame.data)
         estimates, gains = equalizers.solve(
