@@ -22,7 +22,9 @@ _LONGEST_SHEAR_PERIOD = 16  # symbols; the score's cost grows with it
 _REPORTED_WORK = 1_200_000  # up to here a reported score takes every lag
 _SEARCH_WORK = 60_000  # and up to here a search does
 _ODD_SEARCH_WORK = 1_200_000  # or up to here, if no taper resembles the allocation
+_FIXED_SEARCH_WORK = 25_000_000  # or here, if a fixed pulse lets one operator serve throughout
 _SEARCH_WIDTHS = (12, 16, 24, 32, 48, 64)
+_LEAST_SPILL = 0.02  # less power than this at half the sample rate does not mislead a search
 
 
 class Taper(NamedTuple):
@@ -39,7 +41,7 @@ class Taper(NamedTuple):
     @property
     def coupled(self) -> bool:
         """Whether power lies at half the sample rate, where a delay's response jumps."""
-        return bool(np.abs(self.powers[_near_half_rate(len(self.powers), 2)]).max() > 0.02)
+        return bool(np.abs(self.powers[_near_half_rate(len(self.powers), 2)]).max() > _LEAST_SPILL)
 
     def oqam_runs(self, length: int, rough: bool) -> tuple[Integers, int]:
         """The first and the end of each run of subcarriers that see the channel alike, and the
@@ -88,7 +90,8 @@ class Allocation:
             return self.exact._replace(half_width=0)
         width = 64
         while length * period > _REPORTED_WORK and 8 * width <= self._spacing:
-            # A flat top leaves the comb as it is near its peaks.
+            # A flat top leaves the comb as it is near its peaks. The power that goes missing
+            # bounds the interference's relative error, and 0.2% is 0.01 dB.
             taper = self._tapered(width, lambda x: np.sin(np.pi * np.minimum(1 - x, 0.5)) ** 2)
             if (
                 self._missing(taper) <= 0.002
@@ -98,7 +101,7 @@ class Allocation:
             width *= 2
         return self.exact
 
-    def searched(self, length: int, period: int) -> Taper:
+    def searched(self, length: int, period: int, one_side_fixed: bool) -> Taper:
         """Cheap, with nearly the same optimum."""
         if self._fills_its_grid:
             return self.exact._replace(half_width=0)
@@ -106,10 +109,12 @@ class Allocation:
             return self.exact
         for width in _SEARCH_WIDTHS:
             taper = self._tapered(width, _bohman)
+            # A block of K subcarriers loses a quarter to a taper of about 1.5 M / K lags.
             resembles = self._missing(taper) <= 0.25
-            if resembles and self._spill(taper, 1) <= _SPILL:
+            if resembles and self._spill(taper, 1) <= _LEAST_SPILL:
                 break
-        if 4 * width > self._spacing or (not resembles and length * period <= _ODD_SEARCH_WORK):
+        affordable = _FIXED_SEARCH_WORK if one_side_fixed else _ODD_SEARCH_WORK
+        if 4 * width > self._spacing or (not resembles and length * period <= affordable):
             return self.exact
         return taper._replace(faithful=resembles)
 
@@ -137,9 +142,6 @@ class Allocation:
         """The error near half the sample rate, where a subcarrier suffers a thousand times more."""
         near = _near_half_rate(self.subcarriers, reach * self.subcarriers // self._spacing)
         return float(np.abs(taper.powers - self.exact.powers)[near].max())
-
-
-_SPILL = 0.02
 
 
 def shear_period(shear: float) -> int:

@@ -15,6 +15,9 @@ from .scenario import Burst, Scenario, active_bins, is_real_band, noise_power, s
 
 ROUNDING = 1e-14  # of the gain: an interference below this share cannot be told from zero
 _MAX_WORK = 2**33  # products in one lattice sum, which is some seconds
+# The share at which a stand-in's optimum scored best on the band itself. Its many taps cost time,
+# and on more subcarriers an edge is too small a part of a symbol for them to matter.
+_SOFTNESS, _SOFTENED_SUBCARRIERS = 0.02, 512
 _MAX_BAND_WORK = 2**29  # lags × the lattice's period, which is a minute or two
 
 
@@ -46,6 +49,7 @@ class Problem:
     band: Allocation | None = None  # None on the paper's idealized band
     neighbors: int = 0
     guarded: bool = False  # whether searches pay for a banded equalizer's noise enhancement
+    one_side_fixed: bool = False
 
     @classmethod
     def of(
@@ -76,6 +80,15 @@ class Problem:
     def idealized(self) -> "Problem":
         """A stand-in of the same sizes with every subcarrier lit, and about 100 times cheaper."""
         return self if self.band is None else self._idealized
+
+    def softened(self, share: float) -> "Problem":
+        """The stand-in with this share of each tap spread like its sinc."""
+        return replace(self, band=None, channels=tuple(c.softened(share) for c in self.channels))
+
+    def with_neighbors(self, neighbors: int) -> "Problem":
+        if neighbors == self.neighbors:
+            return self
+        return self._narrower.setdefault(neighbors, replace(self, neighbors=neighbors))
 
     def check_size(self) -> None:
         if self.tx_length * self.rx_length > _MAX_WORK * self.subcarriers:
@@ -130,7 +143,7 @@ class Problem:
 
     @functools.cached_property
     def search_taper(self) -> Taper | None:
-        return self.band and self.band.searched(self.longest, self._period)
+        return self.band and self.band.searched(self.longest, self._period, self.one_side_fixed)
 
     def subcarrier_model(self) -> _core.Model:
         """With every lag, which single subcarriers of a band need."""
@@ -196,7 +209,13 @@ class Problem:
 
     @functools.cached_property
     def _idealized(self) -> "Problem":
+        if self.subcarriers <= _SOFTENED_SUBCARRIERS:
+            return self.softened(_SOFTNESS)
         return replace(self, band=None, channels=tuple(c.coarser(1) for c in self.channels))
+
+    @functools.cached_property
+    def _narrower(self) -> dict[int, "Problem"]:
+        return {}
 
     @functools.cached_property
     def _scored(self) -> dict[object, Reals]:

@@ -15,6 +15,7 @@ from .._channel.cluster import Cluster, Moments, delay_moments, doppler_moments
 from .._channel.spectra import Spectrum
 
 _MAX_PATHS = 2**23
+_SINC_REACH = 12  # samples on each side, which hold 98% of the power
 _MAX_LINES = 2**14  # for one spectrum; its quadrature costs their square
 
 
@@ -66,6 +67,27 @@ class SampledChannel:
             )
             clusters.append(shared.merged())
         return SampledChannel(tuple(clusters))
+
+    def softened(self, share: float) -> "SampledChannel":
+        """On whole samples, with this share of each tap's power spread as its sinc spreads it.
+
+        That makes sharp pulse edges cost something, as they do behind real converters.
+        """
+        clusters = []
+        for cluster, near in zip(self.clusters, self.coarser(1).clusters, strict=True):
+            cluster = _without_ranges(cluster)
+            delays = np.round(cluster.delays)[:, None] + np.arange(-_SINC_REACH, _SINC_REACH + 1)
+            powers = cluster.powers[:, None] * np.sinc(delays - cluster.delays[:, None]) ** 2
+            powers[powers < 1e-20] = 0  # a whole delay has no tails
+            mixed = replace(
+                cluster,
+                delays=np.r_[near.delays, delays.ravel()],
+                dopplers=np.r_[near.dopplers, np.repeat(cluster.dopplers, delays.shape[1])],
+                powers=np.r_[(1 - share) * near.powers, share * powers.ravel()],
+            )
+            clusters.append(mixed.merged())
+        total = sum(cluster.powers.sum() for cluster in clusters)
+        return SampledChannel(tuple(replace(c, powers=c.powers / total) for c in clusters))
 
     def slower(self, factor: float) -> "SampledChannel":
         """At 1 / ``factor`` of the rate, with exact delays."""

@@ -15,6 +15,7 @@ from .task import NotDefinedError, Outcome, Task
 Variants = Iterator[Pair]
 
 _WOLA_TAPERS = (1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4)  # of the prefix
+_SMALL_BAND = 512  # subcarriers
 _ROLLOFF_STEPS = 32  # of the root raised cosine, from 0 to 1
 
 
@@ -218,9 +219,12 @@ def _with_best_rolloff(task: Task, name: str, exact: bool) -> tuple[Pair, float]
         )
         make = functools.partial(lambda steps: _rrc_of(task, steps / _ROLLOFF_STEPS))
 
+    on_reported = exact and name == "wola" and task.problem.subcarriers <= _SMALL_BAND
+
     @functools.cache
     def timed(setting: int) -> tuple[Pair, float]:
-        return _timed(task, make(setting), exact and name == "wola")
+        # Where every lag is cheap, the climb follows the reported score itself.
+        return _timed(task, make(setting), on_reported)
 
     def best_of(settings: Iterable[int]) -> int:
         inside = (min(max(setting, allowed[0]), allowed[-1]) for setting in settings)
@@ -230,7 +234,7 @@ def _with_best_rolloff(task: Task, name: str, exact: bool) -> tuple[Pair, float]
     while stride:
         rival = best_of((best, best - stride, best + stride))
         best, stride = rival, stride // 2 if rival == best else stride
-    return timed(best) if name == "wola" else _timed(task, make(best), exact)
+    return timed(best) if on_reported or not exact else _timed(task, make(best), exact)
 
 
 def run(task: Task, name: str) -> Outcome:

@@ -9,44 +9,82 @@ from dataclasses import replace
 import numpy as np
 
 from ..._base.arrays import Samples, unit
+from ..._model.allocation import Allocation
 from ..._model.problem import Pair, Problem
+from ..._model.scenario import Burst
 
 _FEWEST_SUBCARRIERS = 64
 _FEWEST_PREFIX_SAMPLES = 6
 _REDUCTION = 8
+_OVERSAMPLING = 4  # subcarriers of the coarse grid for each that must keep its neighbors
+_SHORT_BURST_TAPS = 1024  # a burst has many optima, so short ones keep all their starts
 
 
 def coarser(problem: Problem) -> Problem | None:
     """None where the problem is small already, or has structure that resampling would break."""
-    count, prefix = problem.subcarriers, abs(problem.step - problem.subcarriers)
+    if problem.band or (problem.burst and problem.longest <= _SHORT_BURST_TAPS):
+        return None
     fewest = _FEWEST_SUBCARRIERS * (2 if problem.oqam else 1)
-    fewest = max(
-        fewest, count // _REDUCTION, -(-_FEWEST_PREFIX_SAMPLES * count // prefix) if prefix else 0
+    count = _fewer_subcarriers(problem, max(fewest, problem.subcarriers // _REDUCTION))
+    if count is None:
+        return None
+    factor = problem.subcarriers / count
+    return replace(
+        _scaled(problem, count),
+        channels=tuple(channel.coarser(factor) for channel in problem.channels),
+        burst=problem.burst and _coarser_burst(problem.burst, problem.subcarriers, count),
     )
+
+
+def narrowed(problem: Problem) -> Problem | None:
+    """A narrow band's own subcarriers, about the carrier of a lower sample rate."""
+    if problem.band is None:
+        return None
+    lit = problem.band.signed
+    width = int(lit[-1] - lit[0]) + 1
+    count = _fewer_subcarriers(problem, max(_FEWEST_SUBCARRIERS, _OVERSAMPLING * width))
+    if count is None:
+        return None
+    return replace(
+        _scaled(problem, count),
+        channels=tuple(c.slower(problem.subcarriers / count) for c in problem.channels),
+        band=Allocation(count, (lit - lit[0] - width // 2) % count),
+    )
+
+
+def _fewer_subcarriers(problem: Problem, fewest: int) -> int | None:
+    count, prefix = problem.subcarriers, abs(problem.step - problem.subcarriers)
+    if prefix:
+        fewest = max(fewest, -(-_FEWEST_PREFIX_SAMPLES * count // prefix))
+    fewest = max(fewest, _OVERSAMPLING * (2 * problem.neighbors + 1))
     fastest = max(max(c.doppler.high, -c.doppler.low) for c in problem.channels)
     shortest = min(problem.tx_length, problem.rx_length, 4 * problem.step)
-    if (
-        problem.cyclic
-        or problem.burst
-        or problem.band
-        or 2 * fewest > count
-        or fastest * count > 4
-        or shortest < count
-    ):
+    if problem.cyclic or 2 * fewest > count or fastest * count > 4 or shortest < count:
         return None
     # The density must carry over as exactly as whole numbers allow.
     counts = np.arange(fewest, min(2 * fewest, count // 2) + 1)
     remainders = counts * problem.step % count
-    subcarriers = int(counts[np.argmin(np.minimum(remainders, count - remainders))])
-    factor = count / subcarriers
+    return int(counts[np.argmin(np.minimum(remainders, count - remainders))])
+
+
+def _scaled(problem: Problem, subcarriers: int) -> Problem:
+    factor = problem.subcarriers / subcarriers
     return replace(
         problem,
-        channels=tuple(channel.coarser(factor) for channel in problem.channels),
         step=round(problem.step / factor),
         subcarriers=subcarriers,
         tx_length=round(problem.tx_length / factor),
         rx_length=round(problem.rx_length / factor),
     )
+
+
+def _coarser_burst(burst: Burst, fine: int, coarse: int) -> Burst:
+    """The slot's near neighbors as they are, and the far ones in proportion."""
+    distances = np.arange(coarse) - coarse // 2
+    knots = np.array([-coarse / 2, -coarse / 16, coarse / 16, coarse / 2])
+    sources = np.interp(distances, knots, knots * [fine / coarse, 1, 1, fine / coarse]).round()
+    lit = np.isin((sources + burst.slot[1]) % fine, np.mod(burst.active, fine))
+    return Burst(burst.symbols, distances[lit], (burst.slot[0], 0))
 
 
 def refined(pair: Pair, coarse: Problem, fine: Problem) -> Pair:

@@ -41,8 +41,7 @@ def on_band(task: Task, best: Pair) -> list[str]:
     if problem.band and problem.band.is_wide:
         stand_in = replace(task, problem=problem.idealized())
         rivals = _reaching(stand_in, _STAND_IN_MARGIN * sinr, rivals, baselines.SMOOTH)
-    slow = [name for name in rivals if name in (*baselines.SMOOTH, "rectangular")]
-    return _reaching(task, _TAPER_MARGIN * sinr, rivals, slow)
+    return _reaching(task, _TAPER_MARGIN * sinr, rivals, rivals)
 
 
 def _reaching(task: Task, bar: float, rivals: list[str], tested: Sequence[str]) -> list[str]:

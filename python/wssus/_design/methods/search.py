@@ -53,15 +53,20 @@ def _from_coarser_grid(task: Task, coarse: Problem) -> Found:
 
 
 def _on_band(task: Task) -> Found:
-    if task.start is not None:
-        outcome = band_polish.polished(task, [task.start])
-    else:
-        outcome = band_polish.polished(task, [_rough_on_band(task)])
+    """A gradient on a band costs a hundred on its stand-in, so the band only gets a polish."""
+    task = replace(task, problem=replace(task.problem, one_side_fixed=not task.both_free))
+    roughs = [task.start] if task.start is not None else _rough_on_band(task)
+    outcome = band_polish.polished(task, roughs)
     return Found(outcome, rivals.on_band(task, outcome.pair))
 
 
-def _rough_on_band(task: Task) -> Pair:
-    return optimum(replace(task, problem=task.problem.idealized())).outcome.pair
+def _rough_on_band(task: Task) -> list[Pair]:
+    problem = task.problem
+    if task.both_free and (narrow := multigrid.narrowed(problem)):
+        pair = optimum(replace(task, problem=narrow)).outcome.pair
+        return [multigrid.refined(pair, narrow, problem)]
+    stand_ins = band_polish.stand_ins(task)
+    return [optimum(replace(task, problem=each)).outcome.pair for each in stand_ins]
 
 
 def _thinned(coarse_task: Task, best: Pair, near: list[str]) -> list[str]:
@@ -90,7 +95,8 @@ def _polished(task: Task, pair: Pair, effort: Effort) -> Outcome:
     problem = task.problem
     centers = (pair.center, pair.center + 0.5) if problem.equalized else (pair.center,)
     outcome = top(problem, (improve(task, pair._replace(center=c), effort) for c in centers))
-    if count := len(outcome.history) // _SLOW_POLISH:
+    # A burst's gradient is too dear for second thoughts.
+    if not problem.burst and (count := len(outcome.history) // _SLOW_POLISH):
         restarts = _RESTARTS[:count] if problem.longest <= _LONGEST_RESTART else ()
         return explored(task, outcome, restarts, PATIENT)
     return outcome
