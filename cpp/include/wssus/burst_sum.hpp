@@ -1,5 +1,6 @@
 // T = Σ_λ S_λ A(Γ) S_λ* over a finite set of slots. Some subcarriers are missing, so T has no
-// Walnut form; each symbol and tap contributes a Toeplitz form that is applied by FFT.
+// Walnut form. Each symbol and tap contributes a Toeplitz form in the two pulses' product: of low
+// rank on the Doppler basis, where transforms of M points suffice, or else applied by FFT.
 #pragma once
 
 #include "wssus/model.hpp"
@@ -16,10 +17,16 @@ class BurstSum {
   void apply(const View<Scalar>& tx, const View<Scalar>& rx, Pair<Scalar>& result) const;
 
  private:
+  void prepare_spectra();
+  // Both replace the product by the form's matrix times it. `start` is its first sample in rx.
+  void weigh_on_basis(Index tap, Index start, Span<Complex> product) const;
+  void weigh_by_fft(Index tap, Span<Complex> product) const;
+
   const Model* model_;
   const Burst* burst_;
   Windows windows_;
-  Correlations correlations_;
+  Vector<double> lit_;  // in FFT order
+  std::optional<Correlations> correlations_;
   Matrix<Complex> spectra_;  // of R_τ(Δ) Σ_m exp(i 2π m Δ / M), one column for each shape of R
 };
 
