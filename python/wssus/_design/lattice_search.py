@@ -9,8 +9,9 @@ import numpy as np
 
 from .._base import checks
 from .._base.arrays import Integers
+from .._model.allocation import Allocation
 from .._model.scaling import best_subcarriers
-from .._model.scenario import Scenario
+from .._model.scenario import Scenario, active_bins
 from .entry import design
 from .methods.task import NotDefinedError
 from .result import Design
@@ -31,11 +32,12 @@ def search_lattice(
 ) -> list[Design]:
     """The best design for each lattice tried, highest SINR first.
 
-    The sample rate, step / subcarriers and the pulse length in symbols stay the scenario's. The
-    search starts from the scaling rule's number of subcarriers and from the scenario's own, and
-    climbs up to four octaves away. ``shears`` defaults to 0, 0.5 and the scenario's for QAM.
-    ``max_latency`` (s) caps the pulse's duration, which must still hold one symbol. ``options`` go
-    to ``design``; a lattice that cannot meet them is left out. ``progress`` receives each design.
+    The sample rate, step / subcarriers, the pulse length in symbols and the occupied part of the
+    band stay the scenario's. The search starts from the scaling rule's number of subcarriers and
+    from the scenario's own, and climbs up to four octaves away. ``shears`` defaults to 0, 0.5 and
+    the scenario's for QAM. ``max_latency`` (s) caps the pulse's duration, which must still hold one
+    symbol. ``options`` go to ``design``; a lattice that cannot meet them is left out. ``progress``
+    receives each design.
     """
     checks.instance("scenario", scenario, Scenario)
     if scenario.burst:
@@ -132,9 +134,23 @@ def _variants(scenario: Scenario, count: int, shears: list[float], longest: int)
     if scenario.cyclic:
         length = scenario.pulse_length
         shears = [s for s in shears if s * (length // math.lcm(step, count)) % 1 == 0]
+    lattice: dict[str, Any] = {"subcarriers": count, "step": step, "pulse_length": length}
+    if scenario.active is not None and count != scenario.subcarriers:
+        lattice["active"] = _same_bandwidth(scenario, count)
+    if len(lattice.get("active", range(count))) <= 2 * scenario.neighbors:
+        return []
+    if scenario.evm_window is not None:
+        lattice["evm_window"] = scenario.evm_window * count // scenario.subcarriers
     with warnings.catch_warnings():  # the rate is the scenario's, so this is no news
         warnings.filterwarnings("ignore", "rounding delays")
-        return [
-            scenario.replace(subcarriers=count, step=step, pulse_length=length, shear=shear)
-            for shear in shears
-        ]
+        return [scenario.replace(**lattice, shear=shear) for shear in shears]
+
+
+def _same_bandwidth(scenario: Scenario, count: int) -> list[int]:
+    """The subcarriers whose frequencies are lit in the scenario. An empty DC stays one."""
+    lit = Allocation(scenario.subcarriers, active_bins(scenario)).signed
+    empty_dc = 0 not in lit and -1 in lit and 1 in lit
+    numbers = np.arange(count) - count // 2
+    sources = np.floor(numbers * scenario.subcarriers / count + 0.5) % scenario.subcarriers
+    kept = np.isin(sources, np.r_[lit % scenario.subcarriers, [0] * empty_dc])
+    return list(numbers[kept & ~(empty_dc & (numbers == 0))].tolist())
