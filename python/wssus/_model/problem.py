@@ -85,11 +85,6 @@ class Problem:
         """The stand-in with this share of each tap spread like its sinc."""
         return replace(self, band=None, channels=tuple(c.softened(share) for c in self.channels))
 
-    def with_neighbors(self, neighbors: int) -> "Problem":
-        if neighbors == self.neighbors:
-            return self
-        return self._narrower.setdefault(neighbors, replace(self, neighbors=neighbors))
-
     def check_size(self) -> None:
         if self.tx_length * self.rx_length > _MAX_WORK * self.subcarriers:
             raise ValueError(
@@ -212,10 +207,6 @@ class Problem:
         if self.subcarriers <= _SOFTENED_SUBCARRIERS:
             return self.softened(_SOFTNESS)
         return replace(self, band=None, channels=tuple(c.coarser(1) for c in self.channels))
-
-    @functools.cached_property
-    def _narrower(self) -> dict[int, "Problem"]:
-        return {}
 
     @functools.cached_property
     def _scored(self) -> dict[object, Reals]:

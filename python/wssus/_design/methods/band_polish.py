@@ -46,7 +46,7 @@ def _made_complex(task: Task, outcome: Outcome, effort: Effort) -> Outcome:
     real = all(pulse.dtype.kind != "c" for pulse in (pair.tx, pair.rx))
     if not (real and problem.band and outcome.converged):
         return outcome
-    if problem.keep_real or problem.band.is_centered or problem.neighbors > 1:
+    if problem.keep_real or problem.band.is_centered:
         return outcome
     widened = (
         pair._replace(rx=pair.rx + 0j) if task.fixed_rx is None else pair._replace(tx=pair.tx + 0j)

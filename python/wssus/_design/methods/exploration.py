@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base.arrays import Samples, decibels, periodized, window
+from ..._base.arrays import Samples
 from ..._model.problem import Pair, Problem
 from .descent import PATIENT, SCOUT, THOROUGH, Effort, descend, solve_free_side
 from .starts import Start, gaussians
@@ -20,7 +20,6 @@ from .task import Outcome, Task, top
 _SLOW_ITERATIONS, _MORE_STARTS = 120, (Start(0.25), Start(0, 0.1), Start(-0.25))
 _LONG_ECHOES = 0.02  # RMS delay spread, in units of 1 / spacing; shorter ones leave one basin
 COMPLEX_WORTH_DB = 0.02  # complex taps cost a radio twice the multipliers
-_NEGATIVE_LOBE = 0.05  # of the peak; good windows only touch zero
 _CRAMPED_SYMBOLS = 3  # in shorter windows it matters where the pulse lies
 
 
@@ -35,21 +34,7 @@ def from_scratch(task: Task) -> Outcome:
 
 
 def improve(task: Task, pair: Pair, effort: Effort = THOROUGH) -> Outcome:
-    """The local optimum at the pair's timing.
-
-    A receive window for many neighbors can gain in-band power by changing sign within the symbol,
-    which costs the equalizer more than it brings. It is then designed for fewer.
-    """
-    problem = task.problem
-    outcome = _solved(task, pair, effort)
-    if problem.neighbors and not problem.guarded and _changes_sign(problem, outcome.pair):
-        fewer = replace(task, problem=problem.with_neighbors(problem.neighbors - 1))
-        outcome = improve(fewer, pair, effort)
-        return replace(outcome, history=(decibels(problem.sinr(outcome.pair, exact=False)),))
-    return outcome
-
-
-def _solved(task: Task, pair: Pair, effort: Effort) -> Outcome:
+    """The local optimum at the pair's timing: a descent, or one eigenvector where that is it."""
     problem = task.problem
     # Only the plain score is a Rayleigh quotient, and the eigen-solver's real arithmetic cannot
     # hold a shear's complex phases.
@@ -62,17 +47,6 @@ def _solved(task: Task, pair: Pair, effort: Effort) -> Outcome:
     ):
         return descend(task, pair, effort)
     return solve_free_side(task, pair)
-
-
-def _changes_sign(problem: Problem, pair: Pair) -> bool:
-    """Of conj(rx) · tx folded onto one symbol, which holds the eigenvalues of the band."""
-    sent = window(pair.tx, pair.rx_offset - round(problem.mean_delay), len(pair.rx))
-    folded = periodized(pair.rx.conj() * sent, 0, problem.subcarriers)
-    if folded.dtype.kind == "c":  # a receiver tuned off the carrier turns the phase, at no cost
-        turns = np.angle(np.vdot(folded[:-1], folded[1:])) * np.arange(len(folded))
-        folded = folded * np.exp(-1j * turns)
-    along = (folded * folded.sum().conj()).real
-    return bool(along.min() < -_NEGATIVE_LOBE * along.max())
 
 
 def _is_cramped(problem: Problem) -> bool:

@@ -11,18 +11,16 @@ import numpy as np
 from ..._base.arrays import Samples, unit
 from ..._model.allocation import Allocation
 from ..._model.problem import Pair, Problem
-from ..._model.scenario import Burst
 
 _FEWEST_SUBCARRIERS = 64
 _FEWEST_PREFIX_SAMPLES = 6
 _REDUCTION = 8
 _OVERSAMPLING = 4  # subcarriers of the coarse grid for each that must keep its neighbors
-_SHORT_BURST_TAPS = 1024  # a burst has many optima, so short ones keep all their starts
 
 
 def coarser(problem: Problem) -> Problem | None:
     """None where the problem is small already, or has structure that resampling would break."""
-    if problem.band or (problem.burst and problem.longest <= _SHORT_BURST_TAPS):
+    if problem.band or problem.burst:
         return None
     fewest = _FEWEST_SUBCARRIERS * (2 if problem.oqam else 1)
     count = _fewer_subcarriers(problem, max(fewest, problem.subcarriers // _REDUCTION))
@@ -32,7 +30,6 @@ def coarser(problem: Problem) -> Problem | None:
     return replace(
         _scaled(problem, count),
         channels=tuple(channel.coarser(factor) for channel in problem.channels),
-        burst=problem.burst and _coarser_burst(problem.burst, problem.subcarriers, count),
     )
 
 
@@ -76,15 +73,6 @@ def _scaled(problem: Problem, subcarriers: int) -> Problem:
         tx_length=round(problem.tx_length / factor),
         rx_length=round(problem.rx_length / factor),
     )
-
-
-def _coarser_burst(burst: Burst, fine: int, coarse: int) -> Burst:
-    """The slot's near neighbors as they are, and the far ones in proportion."""
-    distances = np.arange(coarse) - coarse // 2
-    knots = np.array([-coarse / 2, -coarse / 16, coarse / 16, coarse / 2])
-    sources = np.interp(distances, knots, knots * [fine / coarse, 1, 1, fine / coarse]).round()
-    lit = np.isin((sources + burst.slot[1]) % fine, np.mod(burst.active, fine))
-    return Burst(burst.symbols, distances[lit], (burst.slot[0], 0))
 
 
 def refined(pair: Pair, coarse: Problem, fine: Problem) -> Pair:

@@ -44,6 +44,15 @@ def on_band(task: Task, best: Pair) -> list[str]:
     return _reaching(task, _TAPER_MARGIN * sinr, rivals, rivals)
 
 
+def on_burst(task: Task, best: Pair) -> list[str]:
+    """The baselines, less those that trail far at the timing that suits the whole lattice."""
+    problem = task.problem
+    bar = _STAND_IN_MARGIN * problem.sinr(best)
+    lattice = replace(task, problem=replace(problem, burst=None))
+    timed = baselines.available(lattice, everyone())
+    return list(dict.fromkeys(name for name, pair, _ in timed if problem.sinr(pair) >= bar))
+
+
 def _reaching(task: Task, bar: float, rivals: list[str], tested: Sequence[str]) -> list[str]:
     tops: dict[str, float] = {}
     for name, _, sinr in baselines.available(task, tested, exact=task.problem.band is None):

@@ -21,6 +21,9 @@ __all__ = ["improve", "optimum"]
 # A polish takes about ten iterations. Each so many more show that the coarse grid was in another
 # basin, and earn one start from scratch.
 _SLOW_POLISH, _RESTARTS = 40, (Start(0, 0.1), Start(), Start(0.25))
+# One slot of a burst goes on gaining for thousands of steps, by moving power to empty subcarriers.
+_BURST_POLISH = Effort(1e-2, 10)
+_SHORT_BURST_TAPS = 1024  # up to here a burst can afford the search from scratch
 _LONGEST_RESTART = 4096  # taps; beyond, a start from scratch costs more than all the rest
 _RESOLVED_SUBCARRIERS = 2048  # from here up, a finer grid brings little that is new
 
@@ -34,6 +37,8 @@ def optimum(task: Task) -> Found:
     """The optimum without constraints."""
     if task.problem.band:
         return _on_band(task)
+    if task.problem.burst and task.problem.longest > _SHORT_BURST_TAPS and task.start is None:
+        return _from_whole_lattice(task)
     if task.both_free and task.start is None and (coarse := multigrid.coarser(task.problem)):
         return _from_coarser_grid(task, coarse)
     return Found(_timed(task, from_scratch(task), POLISH), rivals.everyone())
@@ -50,6 +55,13 @@ def _from_coarser_grid(task: Task, coarse: Problem) -> Found:
     effort = CONFIRM if resolved and _rise_db(rough) < POLISH.tolerance_db else POLISH
     stride = problem.subcarriers // coarse.subcarriers // 2  # the coarse timing's rounding
     return Found(_timed(task, _polished(task, pair, effort), effort, stride), near)
+
+
+def _from_whole_lattice(task: Task) -> Found:
+    """A burst's gradient costs a hundred of the lattice's, so a long one only gets a polish."""
+    rough = optimum(replace(task, problem=replace(task.problem, burst=None))).outcome.pair
+    outcome = improve(task, rough, _BURST_POLISH)
+    return Found(outcome, rivals.on_burst(task, outcome.pair))
 
 
 def _on_band(task: Task) -> Found:
@@ -95,8 +107,7 @@ def _polished(task: Task, pair: Pair, effort: Effort) -> Outcome:
     problem = task.problem
     centers = (pair.center, pair.center + 0.5) if problem.equalized else (pair.center,)
     outcome = top(problem, (improve(task, pair._replace(center=c), effort) for c in centers))
-    # A burst's gradient is too dear for second thoughts.
-    if not problem.burst and (count := len(outcome.history) // _SLOW_POLISH):
+    if count := len(outcome.history) // _SLOW_POLISH:
         restarts = _RESTARTS[:count] if problem.longest <= _LONGEST_RESTART else ()
         return explored(task, outcome, restarts, PATIENT)
     return outcome
