@@ -122,7 +122,7 @@ class BandedEqualizer:
         self, subcarriers: int, bins: Integers, neighbors: int, noise: Complexes
     ) -> None: ...
     def solve(
-        self, received: Samples, bands: Samples, lags: Integers
+        self, received: Samples, bands: Samples, lags: Integers, with_gains: bool = True
     ) -> tuple[Complexes, Reals]: ...
 
 stop_check: ContextVar[Callable[[], None]]

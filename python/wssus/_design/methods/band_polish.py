@@ -15,6 +15,7 @@ _CHEAP_WORK = 60_000  # taps × step, up to which a gradient takes a few millise
 _DEAR_WORK = 2_000_000  # and from which it takes several tens
 # A small band's edges are a large part of its symbol, and take many small steps to settle.
 _SMALL, _LARGE = Effort(5e-4, 10), Effort(5e-4, 4)
+_SCOUTING = 20  # iterations, after which the sharpest edges are mended and starts compare fairly
 _SOFT = 0.1  # a stand-in this soft leads to another optimum, at times a tenth of a decibel higher
 
 
@@ -28,7 +29,7 @@ def polished(task: Task, roughs: Sequence[Pair]) -> Outcome:
     problem = task.problem
     effort = _LARGE if problem.equalized or _work(problem) >= _DEAR_WORK else _SMALL
     polish = functools.partial(improve, task, effort=effort)
-    outcome = max(map(polish, roughs), key=lambda found: problem.sinr(found.pair, exact=False))
+    outcome = polish(_most_promising(task, roughs))
     if effort is _SMALL:  # elsewhere the stand-in's timing is within a hundredth of a decibel
         outcome = retimed(task, outcome, polish, 1)
     outcome = _made_complex(task, outcome, effort)
@@ -38,6 +39,13 @@ def polished(task: Task, roughs: Sequence[Pair]) -> Outcome:
         if (sinr := problem.sinr(rough)) > problem.sinr(outcome.pair):
             return replace(outcome, pair=rough, history=(decibels(sinr),))
     return outcome
+
+
+def _most_promising(task: Task, roughs: Sequence[Pair]) -> Pair:
+    if len(roughs) == 1 or task.iterations is not None:
+        return roughs[0]
+    scouts = (descend(replace(task, iterations=_SCOUTING), pair) for pair in roughs)
+    return max(scouts, key=lambda found: found.history[-1]).pair
 
 
 def _made_complex(task: Task, outcome: Outcome, effort: Effort) -> Outcome:

@@ -22,7 +22,8 @@ __all__ = ["improve", "optimum"]
 # basin, and earn one start from scratch.
 _SLOW_POLISH, _RESTARTS = 40, (Start(0, 0.1), Start(), Start(0.25))
 # One slot of a burst goes on gaining for thousands of steps, by moving power to empty subcarriers.
-_BURST_POLISH = Effort(1e-2, 10)
+# It gets there slowly at first, and the longer the pulses, the dearer the last hundredths are.
+_BURST_PATIENCE, _BURST_TOLERANCE_DB, _BURST_TAPS = 50, 0.05, 8192
 _SHORT_BURST_TAPS = 1024  # up to here a burst can afford the search from scratch
 _LONGEST_RESTART = 4096  # taps; beyond, a start from scratch costs more than all the rest
 _RESOLVED_SUBCARRIERS = 2048  # from here up, a finer grid brings little that is new
@@ -60,7 +61,8 @@ def _from_coarser_grid(task: Task, coarse: Problem) -> Found:
 def _from_whole_lattice(task: Task) -> Found:
     """A burst's gradient costs a hundred of the lattice's, so a long one only gets a polish."""
     rough = optimum(replace(task, problem=replace(task.problem, burst=None))).outcome.pair
-    outcome = improve(task, rough, _BURST_POLISH)
+    tolerance_db = _BURST_TOLERANCE_DB * min(task.problem.longest / _BURST_TAPS, 1) ** 2
+    outcome = improve(task, rough, Effort(tolerance_db, _BURST_PATIENCE))
     return Found(outcome, rivals.on_burst(task, outcome.pair))
 
 
