@@ -3,13 +3,14 @@ import math
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.special import j0
 
 import wssus
 from cases import ideal, random_pulse, small
 from reference.fading import band_matrix, covariance_matrix, distances
 from reference.ofdm import raised_cosine
 from wssus import Channel, PulsePair, link
-from wssus._link import frames
+from wssus._link import frames, paths
 from wssus._link.bank import Bank
 from wssus._link.estimation import Estimator, PilotModel
 
@@ -64,6 +65,17 @@ def test_the_estimate_is_wieners(random, count, framing):
     assert_allclose(
         found, expected * (abs(distances(active, 16)) <= 2), atol=abs(expected).max() / 3
     )
+
+
+def test_few_paths_keep_the_correlations_of_a_channel_with_errors():
+    channel = Channel.from_taps([2.3], [0], max_doppler=0.004).with_errors(
+        timing=3, frequency=0.002
+    )
+    taps, lags = list(paths.taps(small(channel, delays="exact"), 400)), np.arange(401)
+    in_time = sum(np.exp(2j * np.pi * np.outer(lags, lines)) @ powers for _, lines, powers in taps)
+    assert_allclose(in_time, j0(2 * np.pi * 0.004 * lags) * np.sinc(0.004 * lags), atol=1e-12)
+    assert sum(delay * powers.sum() for delay, _, powers in taps) == pytest.approx(2.3, abs=0.25)
+    assert max(len(lines) for _, lines, _ in taps) < 30
 
 
 def test_pilots_are_staggered_and_skip_empty_subcarriers():

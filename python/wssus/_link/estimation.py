@@ -4,10 +4,14 @@ The scattering function is a set of paths with independent amplitudes. The estim
 realization, and by linearity its tap or band is the estimate of the true one.
 """
 
+import math
+import warnings
+
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from .._base.arrays import Complexes, Reals
+from .._model.score import evaluate, subcarrier_sinr_db
 from . import disturbance, paths
 from .bank import Bank, Timing
 from .frames import Frame
@@ -48,7 +52,7 @@ class PilotModel:
             gains = diagonals(path, listener, example_timing, 0)[kind_of[rows], columns, 0]
             self.responses[index] = gains * np.exp(2j * np.pi * doppler * since)[rows]
         # Pilots have random phases, so what other slots leak onto them is uncorrelated.
-        self.interference: Reals = disturbance.interference(listener, 0)[columns, 0].real.clip(0)
+        self.interference = _one_tap_interference(listener)[columns]
 
     def band(self, amplitudes: Complexes) -> Complexes:
         """Of the scored symbols, for amplitudes in units of each path's RMS size."""
@@ -110,6 +114,15 @@ class Estimator:
             evidence = matched(observed / self._variances)
             return np.asarray(cho_solve(self._factor, evidence, check_finite=False))
         return matched(cho_solve(self._factor, observed, check_finite=False))
+
+
+def _one_tap_interference(bank: Bank) -> Reals:
+    """On each active subcarrier, for the band's mean gain."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "rounding delays")
+        quiet = bank.scenario.replace(neighbors=0, snr_db=math.inf)
+    ratios_db = subcarrier_sinr_db(quiet, bank.pulses, bank.bins).clip(-100)
+    return evaluate(quiet, bank.pulses).gain * 10 ** (-ratios_db / 10)
 
 
 def _check_size(path_count: int, pilot_count: int) -> None:
