@@ -17,6 +17,7 @@ from .cluster import Cluster
 Findings = dict[str, float | str]
 
 _ROUNDING = 1e-13  # of the strongest cell: what single precision leaves in empty ones
+_NEGLIGIBLE = 1e-8  # of the power: the window's far sidelobes, which would slow every design
 _FINEST = 0.01  # bins: a spread below this is what the window's sidelobes leave of a steady line
 _STEPS_PER_SPREAD = 16  # of the grid on which lines are gathered, since the core pays for each
 
@@ -124,6 +125,10 @@ def cleaned(grid: periodogram.Periodogram, cut_db: float | None) -> tuple[Reals,
         )
     if not cells.any() or _floor_is_weak_taps(cells):
         cells, floor = powers, 0.0
+    if powers.shape[1] > 1:
+        ranked = np.sort(cells, axis=None)
+        least = ranked[np.searchsorted(np.cumsum(ranked), _NEGLIGIBLE * ranked.sum())]
+        cells = np.where(cells >= least, cells, 0)
     return np.where(cells > _ROUNDING * cells.max(), cells, 0), floor, looks
 
 
