@@ -24,6 +24,13 @@ class DopplerBasis {
   template <class Scalar>
   void couple(Index tap, const View<Scalar>& coefficients, Span<Scalar> coupled) const;
 
+  /// Entry k is Σ_taps cᴴ W_tap c, where c is column k + delay − first delay of `coefficients`.
+  /// It takes transforms whose number does not grow with the taps.
+  [[nodiscard]] Vector<double> sliding_gains(const Indices& delays,
+                                             const Matrix<Complex>& coefficients) const;
+  /// Whether that is quicker on so many `columns` than `couple` for each tap at each of `shifts`.
+  [[nodiscard]] bool sliding_pays(Index columns, Index shifts) const;
+
  private:
   Matrix<double> functions_;
   Vector<double> powers_;

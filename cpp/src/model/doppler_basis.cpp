@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "numerics/dense.hpp"
+#include "numerics/fft.hpp"
 #include "numerics/loops.hpp"
 #include "numerics/require.hpp"
 #include "wssus/interrupt.hpp"
@@ -207,6 +208,63 @@ void DopplerBasis::couple(Index tap, const View<Scalar>& coefficients, Span<Scal
       coupled += (amplitude * column).real();
     }
   }
+}
+
+bool DopplerBasis::sliding_pays(Index columns, Index shifts) const {
+  constexpr Index most_entries = Index{1} << 24;
+  // What an entry of W costs for each column, in the time of one product within `couple`.
+  constexpr Index transform_cost = 8;
+  const Index rank = functions_.cols();
+  const Index entries = factors_.empty() ? rank : rank * (rank + 1) / 2;
+  Index products = factors_.empty() ? powers_.size() * rank / 2 : 0;
+  for (const Matrix<Complex>& factor : factors_) {
+    products += factor.size();
+  }
+  return entries * powers_.size() <= most_entries && rank * columns <= most_entries &&
+         transform_cost * entries * columns < products * shifts;
+}
+
+// Each entry of W is a filter along the delays, for the products of two rows of coefficients.
+Vector<double> DopplerBasis::sliding_gains(const Indices& delays,
+                                           const Matrix<Complex>& coefficients) const {
+  const Index rank = functions_.cols();
+  const Index taps = delays.size();
+  const Index size = fft::good_size(coefficients.cols());
+  const Index band = factors_.empty() ? 1 : rank;
+  Matrix<Complex> entries(taps, factors_.empty() ? rank : rank * (rank + 1) / 2);
+  for (Index tap = 0; tap < taps; ++tap) {
+    check_interrupt();
+    if (factors_.empty()) {
+      entries.row(tap).setConstant(powers_[tap]);
+      continue;
+    }
+    const Matrix<Complex> whole = multiply(factors_[tap], Matrix<Complex>(factors_[tap].adjoint()));
+    for (Index r = 0, entry = 0; r < rank; ++r) {
+      for (Index s = r; s < rank; ++s) {
+        entries(tap, entry++) = std::conj(whole(r, s)) * (r == s ? 1.0 : 2.0);
+      }
+    }
+  }
+
+  const Matrix<Complex> rows = coefficients.transpose();
+  Vector<Complex> sum = Vector<Complex>::Zero(size);
+  Matrix<Complex> pairs;
+  for (Index r = 0, entry = 0; r < rank; ++r) {
+    check_interrupt();
+    const Index count = std::min(band, rank - r);
+    pairs.setZero(size, 2 * count);
+    for (Index j = 0; j < count; ++j, ++entry) {
+      add_product<true>(rows.rows(), Complex(1), &rows(0, r + j), &rows(0, r), &pairs(0, 2 * j));
+      for (Index tap = 0; tap < taps; ++tap) {
+        pairs(delays[tap] - delays[0], 2 * j + 1) = entries(tap, entry);
+      }
+    }
+    fft::columns(pairs.data(), size, pairs.cols(), true);
+    for (Index j = 0; j < count; ++j) {
+      add_product<true>(size, Complex(1), &pairs(0, 2 * j), &pairs(0, 2 * j + 1), sum.data());
+    }
+  }
+  return fft::inverse<Complex>(sum, size).head(rows.rows() - (delays[taps - 1] - delays[0])).real();
 }
 
 template void DopplerBasis::couple<double>(Index, const View<double>&, Span<double>) const;
