@@ -7,6 +7,7 @@ from ..._base.arrays import decibels, window
 from ..._model.problem import Pair
 from ..._model.sampling import SampledChannel, mean_channel
 from . import baselines, constrained, multigrid, placement, rivals, search
+from .conditioning import needs_guard
 from .constrained import Solution
 from .descent import Effort
 from .feasibility import checked_region
@@ -15,6 +16,8 @@ from .region import Region
 from .starts import Start, gaussians
 from .task import NotDefinedError, Outcome, Task
 
+_IN_BAND_DB = "in-band ratio (dB)"
+_GUARDED_DB = "in-band ratio over noise enhancement (dB)"
 _ALIKE = 1e-12  # two scores of one pair differ by this much rounding
 _SINGLE_STARTS = 2  # the designs for the other channels lie further from the worst case
 _CHEAP_TAPS = 1024  # up to here, a search from scratch costs little more than a polish
@@ -30,6 +33,17 @@ class _Found(NamedTuple):
 def run(task: Task) -> Outcome:
     """Never worse than a baseline that fits the lengths and meets the limits."""
     region = checked_region(task)
+    outcome = _optimum(task, region)
+    if needs_guard(task.problem, outcome.pair):
+        task = replace(task, problem=replace(task.problem, guarded=True))
+        outcome = _optimum(task, region)
+    if task.problem.neighbors:
+        return replace(outcome, objective=_GUARDED_DB if task.problem.guarded else _IN_BAND_DB)
+    return outcome
+
+
+def _optimum(task: Task, region: Region) -> Outcome:
+    """The free optimum if it meets the limits, or else the constrained one; then the baselines."""
     free = None
     if len(task.problem.channels) == 1:
         outcome, near = search.optimum(task)
@@ -102,7 +116,7 @@ def _starts(task: Task, region: Region, free: Pair | None) -> list[Pair]:
         return [free, *(gaussians(task, Start()) if region.is_far(free.tx) else own)]
 
     def design_for(channel: SampledChannel) -> Pair:
-        return run(replace(task, problem=replace(problem, channels=(channel,)))).pair
+        return _optimum(replace(task, problem=replace(problem, channels=(channel,))), region).pair
 
     singles = sorted(map(design_for, problem.channels), key=problem.sinr, reverse=True)
     # A pair made for one channel may miss another entirely; one made for their mean cannot.
