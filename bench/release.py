@@ -88,7 +88,7 @@ def numpy_peer(yardstick: str | None) -> Callable[[], float]:
 def race(work: str, ours: Callable[[], Run], theirs: Callable[[], Run], rounds: int) -> bool:
     """Prints one row, and returns whether our answer holds up."""
     our, their = map(min, zip(*((ours(), theirs()) for _ in range(rounds)), strict=True))
-    agreed = our.sinr_db >= their.sinr_db - _SAME_DB
+    agreed: bool = our.sinr_db >= their.sinr_db - _SAME_DB
     print(
         f"{work:42} {our.seconds:8.3f} {their.seconds:10.3f} {their.seconds / our.seconds:12.2f} "
         f"{our.sinr_db:9.4f} {their.sinr_db:11.4f}{'' if agreed else '  ANSWERS DIFFER'}",

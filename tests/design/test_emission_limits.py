@@ -190,6 +190,17 @@ def test_a_sweep_keeps_each_limits_design_apart(tmp_path):
     assert_met(swept[1], {"min_aclr_db": 45})
 
 
+def test_the_lattice_search_meets_the_limits():
+    scenario = carrier()
+    for found in wssus.search_lattice(scenario, min_aclr_db=40, max_latency=40):
+        assert_met(found, {"min_aclr_db": 40})
+
+
+def test_the_lattice_search_leaves_out_a_shear_that_has_no_evm():
+    ranked = wssus.search_lattice(carrier(), max_evm=0.05, max_latency=30)
+    assert {found.scenario.shear for found in ranked} == {0}
+
+
 def test_a_window_for_a_standard_receiver_passes_on_the_uneven_frame(random):
     channel = Channel.standard("TDL-A", delay_spread=100e-9, max_doppler=1000)
     scenario = Scenario.standard("NR", channel, snr_db=30, bandwidth=5e6, spacing=30e3)
@@ -215,6 +226,7 @@ def test_a_window_for_a_standard_receiver_passes_on_the_uneven_frame(random):
         ({}, {"max_evm": 0}, "can verify is 1e-06"),
         ({"pulse_length": 200}, {"min_aclr_db": 1e6}, "can verify is 120 dB"),
         ({"bandwidth": None}, {"min_aclr_db": 45}, "bandwidth"),
+        ({"bandwidth": 0.5}, {"min_aclr_db": 45}, "subcarriers span"),
         ({"bandwidth": 1}, {"min_aclr_db": 45}, "does not reach the adjacent channel"),
         ({"shear": 0.5}, {"max_evm": 0.1}, "no shear"),
         ({}, {"min_aclr_db": 45, "fixed_tx": "cp-ofdm"}, "fixed_tx has an ACLR of"),

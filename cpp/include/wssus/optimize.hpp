@@ -49,9 +49,12 @@ struct Goal {
   double sharpness = 1;
   std::optional<LeakagePenalty> leakage;
   std::optional<TxScaling> scaling;
+  // The initializers let a brace list end here without a warning.
+  // NOLINTBEGIN(readability-redundant-member-init)
   std::vector<RatioPenalty> limits = {};
   /// Costs ln(noise + ratio) of the tx pulse, which follow the models' or stand in their place.
   std::vector<const PowerRatio*> ratios = {};
+  // NOLINTEND(readability-redundant-member-init)
   /// Multiplies the tx pulse's gradient. It serves limits that are far stiffer than the SINR.
   const ToeplitzInverse* preconditioner = nullptr;
 };

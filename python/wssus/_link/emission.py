@@ -65,6 +65,8 @@ def emission(scenario: Scenario, pulses: PulsePair) -> Emission:
     """
     check_fit(scenario, pulses)
     carrier, tx = Carrier(scenario), unit(pulses.tx)
+    if scenario.bandwidth and carrier.overflow:
+        raise ValueError(carrier.overflow)
     frequencies, spectrum_db = _spectrum(scenario, carrier, tx)
     return Emission(
         aclr_db=_aclr_db(carrier, tx) if scenario.bandwidth else None,
@@ -98,7 +100,7 @@ def _spectrum(scenario: Scenario, carrier: Carrier, tx: Samples) -> tuple[Reals,
     level = max(density[np.isin(nearest, active_bins(scenario))].mean(), LEAST_SHARE)
     spectrum_db = 10 * np.log10(np.maximum(density / level, LEAST_SHARE))
     frequencies = (np.arange(size) - size // 2) * (scenario.sample_rate / size)
-    return frequencies, np.fft.fftshift(spectrum_db)
+    return np.asarray(frequencies, float), np.fft.fftshift(spectrum_db)
 
 
 def _papr_db(scenario: Scenario, tx: Samples, center: float) -> float:

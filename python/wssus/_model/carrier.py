@@ -30,13 +30,18 @@ class Carrier:
         self.low = float(tones.min() + self._offsets.min() - 0.5) / count
         self.high = float(tones.max() + self._offsets.max() + 0.5) / count
         self.neighbor = (scenario.bandwidth or 0) / scenario.sample_rate
-        width = min(self.high - self.low, 1)
-        if 0 < self.neighbor < width * (1 - 1e-9):
-            raise ValueError(
-                f"bandwidth is {show(scenario.bandwidth or 0, 'Hz')}, but the lit subcarriers span "
-                f"{show(width * scenario.sample_rate, 'Hz')}; give the channel bandwidth in hertz, "
-                "or fewer active subcarriers"
-            )
+
+    @property
+    def overflow(self) -> str | None:
+        """Why there is no ACLR, if the lit subcarriers reach into the adjacent channel's filter."""
+        width, rate = min(self.high - self.low, 1), self._scenario.sample_rate
+        if self.neighbor >= width * (1 - 1e-9):
+            return None
+        return (
+            f"bandwidth is {show(self.neighbor * rate, 'Hz')}, but the lit subcarriers span "
+            f"{show(width * rate, 'Hz')}; give the channel bandwidth in hertz, or fewer active "
+            "subcarriers"
+        )
 
     def comb(self, length: int) -> Complexes:
         """The mean over the tones of exp(i 2π f δ), at the lags δ from 0 to ``length`` − 1."""

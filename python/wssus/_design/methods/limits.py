@@ -57,6 +57,8 @@ class AclrLimit(Limit):
                 "min_aclr_db needs to know where the adjacent channel lies; give the scenario a "
                 "bandwidth and active subcarriers, or use Scenario.standard"
             )
+        if self._carrier.overflow:
+            raise NotDefinedError(self._carrier.overflow)
         super().__init__(level_db, 10 ** (-level_db / 10), length)
         self.band = min(self._carrier.gap, 0.5)
         if not self.forms:
