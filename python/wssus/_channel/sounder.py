@@ -38,6 +38,7 @@ class Estimate(NamedTuple):
     delays: Reals  # of each column, in seconds
     dopplers: Reals  # of each bin, in hertz
     cells: Reals  # (delays, dopplers): the power of echoes, and zero where there is only noise
+    floor: float  # the noise that was subtracted from each cell
 
 
 def checked_responses(responses: ArrayLike) -> Complexes:
@@ -99,7 +100,7 @@ def estimate(
         findings["frequency_offset"] = mean
     for message in filter(None, found):
         warnings.warn(message, stacklevel=3)
-    return Estimate(paths, findings, delays / rate, dopplers * spacing, cells)
+    return Estimate(paths, findings, delays / rate, dopplers * spacing, cells, floor)
 
 
 def cleaned(grid: periodogram.Periodogram, cut_db: float | None) -> tuple[Reals, float, float]:

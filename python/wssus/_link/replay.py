@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.arrays import Complexes, Integers, Reals, decibels
+from .._base.arrays import Complexes, Integers, Reals, decibels, intensity
 from .._base.units import show
 from .._channel import sounder
 from .._files.channels import read_file
@@ -176,10 +176,21 @@ def _stretches(
     near = np.logical_or.reduce([heard[:, (nearest + k) % bins] for k in range(-reach, reach + 1)])
     near[:, 0] = heard.any(axis=1)
     columns, tones = np.nonzero(near)
-    for place in (np.arange(count) + 0.5) / count * (rows - size + 1):
-        part = steady[int(place) : int(place) + size]
+    used, places = np.unique(columns, return_inverse=True)
+    steady = steady[:, used]
+
+    def series(first: int) -> Complexes:
+        part = steady[first : first + size]
         mean = part.mean(axis=0)  # which needs no taper, so that a still channel stays exact
-        series = np.fft.fft(taper * (part - mean), axis=0) / size
-        series[0] += mean
+        amplitudes = np.fft.fft(taper * (part - mean), axis=0) / size
+        amplitudes[0] += mean
+        return amplitudes[tones, places]
+
+    # Each tone is weakened by the power of the noise in it.
+    firsts = np.linspace(0, rows - size, min(4 * rows // size, 100)).astype(int)
+    powers = sum(intensity(series(first)) for first in firsts) / len(firsts)
+    noise = found.floor * bins / found.cells.sum() * (taper**2).sum() / size**2
+    gains = np.sqrt(np.maximum(powers - noise, 0) / np.maximum(powers, 1e-300))
+    for place in (np.arange(count) + 0.5) / count * (rows - size + 1):
         begin = np.exp(2j * np.pi * shifts * interval * (margin + place % 1))
-        yield columns, shifts[tones], series[tones, columns] * begin[tones]
+        yield columns, shifts[tones], gains * series(int(place)) * begin[tones]
