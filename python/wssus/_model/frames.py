@@ -23,7 +23,8 @@ class Frame:
         self.subcarriers = checks.whole("subcarriers", subcarriers)
         self.shear = checks.number("shear", shear) % 1
         self.density = self.subcarriers / self.step
-        self.pulse = np.pad(self.pulse, (0, self._closing_length() - len(self.pulse)))
+        if missing := self._closing_length() - len(self.pulse):
+            self.pulse = np.pad(self.pulse, (0, missing))
 
     def _closing_length(self) -> int:
         period = math.lcm(self.step, self.subcarriers)
