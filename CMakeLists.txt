@@ -26,12 +26,14 @@ include(cpp/cmake/Dependencies.cmake)
 
 if(MSVC)
   add_compile_options(/W3 /utf-8 /bigobj $<$<BOOL:${WSSUS_WERROR}>:/WX>)
-else()
+elseif(WSSUS_WERROR OR NOT built_by_pip) # pip shows no warnings, and finding them takes time
   add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${WSSUS_WERROR}>:-Werror>)
 endif()
 if(WSSUS_UNITY AND NOT MSVC)
   # Joined, the files would warn of each other's private names.
   add_compile_options(-Wno-shadow $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  # Little of what GCC's collector walks through is garbage here, so let it run less often.
+  add_compile_options($<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-expand=400>)
 endif()
 if(WSSUS_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
