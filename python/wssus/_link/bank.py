@@ -27,6 +27,10 @@ class Timing(NamedTuple):
     shifts: Reals
     extras: Integers  # by how many samples its prefix is longer than the shortest
 
+    def of(self, symbols: Integers) -> "Timing":
+        parts: list[Samples] = [part[symbols] for part in self]
+        return Timing(*parts)
+
 
 class Bank:
     """A checked scenario, pair, allocation and framing. Symbols are numbered from 0."""
@@ -79,7 +83,7 @@ class Bank:
         earlier = patterns * self.extras.sum() + np.cumsum(self.extras)[places] - extras
         begins = numbers * scenario.step + earlier
         bodies = begins + extras + scenario.step - scenario.subcarriers
-        shifts = numbers * scenario.shear
+        shifts = numbers.astype(np.float64) * scenario.shear
         if scenario.active is not None and scenario.shear:
             # The allowance keeps a product such as 2.9999999999999996 from counting as 0.999….
             shifts = shifts - np.floor(shifts + 1e-3)

@@ -13,7 +13,7 @@ from scipy.linalg import cho_factor, cho_solve
 from .._base.arrays import Complexes, Reals
 from .._model.score import evaluate, subcarrier_sinr_db
 from . import disturbance, paths
-from .bank import Bank, Timing
+from .bank import Bank
 from .frames import Frame
 from .realizations import Realization, diagonals, white_noise
 
@@ -41,7 +41,7 @@ class PilotModel:
         kinds = np.stack([timing.extras, np.round(timing.shifts, 9)], axis=1)
         _, examples, kind_of = np.unique(kinds, axis=0, return_index=True, return_inverse=True)
         kind_of = kind_of.ravel()
-        example_timing = Timing(*(part[examples] for part in timing))
+        example_timing = timing.of(examples)
         since = timing.rx_starts - example_timing.rx_starts[kind_of]
         self.responses = np.empty((len(self.sizes), len(rows)), complex)
         for index, doppler in enumerate(self.dopplers):
@@ -104,7 +104,7 @@ class Estimator:
             for d in range(min(count, 2 * neighbors + 1)):
                 higher = errors[:, (bank.bins + d) % carriers, : 2 * neighbors + 1 - d]
                 total[:, d] += np.einsum("nmq,nmq->m", higher, own[..., d:])
-        return total / (_ERROR_DRAWS * len(lags))
+        return np.asarray(total / (_ERROR_DRAWS * len(lags)), complex)
 
     def _amplitudes(self, observed: Complexes) -> Complexes:
         def matched(values: Complexes) -> Complexes:
@@ -122,7 +122,7 @@ def _one_tap_interference(bank: Bank) -> Reals:
         warnings.filterwarnings("ignore", "rounding delays")
         quiet = bank.scenario.replace(neighbors=0, snr_db=math.inf)
     ratios_db = subcarrier_sinr_db(quiet, bank.pulses, bank.bins).clip(-100)
-    return evaluate(quiet, bank.pulses).gain * 10 ** (-ratios_db / 10)
+    return np.asarray(evaluate(quiet, bank.pulses).gain * 10 ** (-ratios_db / 10))
 
 
 def _check_size(path_count: int, pilot_count: int) -> None:

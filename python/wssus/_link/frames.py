@@ -32,6 +32,7 @@ class Frame(NamedTuple):
     pilots: NDArray[np.bool_]  # (sent, active)
     period: int  # in samples, if the frame repeats
     pilot_bank: Bank  # through which the pilots are received
+    early: int  # the symbols that pilots add before the scored ones
 
     @property
     def data(self) -> NDArray[np.bool_]:
@@ -83,6 +84,7 @@ def plan(bank: Bank, pilots: object) -> Frame:
         _pilot_grid(bank, count, first, *spacings) if spacings else np.zeros((count, width), bool),
         period,
         _one_tap_bank(bank) if spacings and scenario.neighbors else bank,
+        first - plan(bank, None).scored.start if spacings else 0,
     )
 
 

@@ -14,6 +14,10 @@ from .modem import checked_start
 class Modulator(BankUser):
     """``modulate`` in blocks of any size. Joined, the results are those of one call."""
 
+    _count: int  # of the symbols sent
+    _time: int  # of the first sample that is not final
+    _tail: Complexes  # the samples from there on
+
     def __init__(
         self,
         scenario: Scenario,
@@ -51,11 +55,15 @@ class Modulator(BankUser):
 
     def _restart(self) -> None:
         self._count, self._time = 0, self._start
-        self._tail: Complexes = np.zeros(0, complex)
+        self._tail = np.zeros(0, complex)
 
 
 class Demodulator(BankUser):
     """``demodulate`` in blocks of any size. The stream's first sample is at t = ``start``."""
+
+    _count: int  # of the symbols returned
+    _time: int  # of the first sample held
+    _held: Complexes | None
 
     def __init__(
         self,
@@ -106,7 +114,7 @@ class Demodulator(BankUser):
 
     def _restart(self) -> None:
         self._count, self._time = 0, self._start
-        self._held: Complexes | None = None
+        self._held = None
 
 
 def _stream_bank(

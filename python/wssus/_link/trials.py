@@ -1,6 +1,7 @@
 """One realization of a simulation: what is sent, and what each receiver makes of it."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,12 @@ def send(
     """Through a new draw of the scenario's channel, unless one is given."""
     scenario, width = bank.scenario, len(bank.bins)
     channel, real = channel or realize(scenario, random), scenario.scheme == "oqam"
+    if frame.early:
+        # Moved in time, so that runs with and without pilots measure the same fades.
+        turns = channel.dopplers * frame.early * scenario.step
+        channel = replace(channel, amplitudes=channel.amplitudes * np.exp(-2j * np.pi * turns))
+    # The channel, the bits and the noise are drawn first and in this order, which fixes what a
+    # seed means.
     group = constellations.bits_per_axis(order) * (1 if real else 2)
     bits = random.integers(0, 2, (frame.sent, width, group), np.uint8)
     first, count = frame.heard.start, len(frame.heard)
@@ -61,13 +68,8 @@ def send(
     noise = white_noise(random, scenario.pulse_length if scenario.cyclic else begin + span - start)
     noise = noise[None]
 
-    parts = np.empty((2, bits.size // constellations.bits_per_axis(order)))
-    parts[0] = constellations.levels_of(bits, order)
-    picks = np.frombuffer(random.bytes(2 * parts.shape[1]), "<u2")
-    _GAUSSIAN_LEVELS.take(picks, out=parts[1], mode="clip")
-    symbols = (parts if real else parts.view(complex)).reshape(2, frame.sent, width)
+    symbols = _data_and_probe(constellations.levels_of(bits, order), frame, real, random)
     if frame.pilots.any():
-        symbols[0, frame.pilots] = np.exp(2j * np.pi * random.random(frame.pilots.sum()))
         # The estimate must not know the noise on the probe.
         noise = np.stack([noise[0], white_noise(random, noise.size)])
     data_slots = int(frame.data.sum())
@@ -78,12 +80,7 @@ def send(
     )
     spare = random.normal(scale=math.sqrt(0.5), size=len(probed) if real else 0)
 
-    if frame.period or scenario.cyclic:
-        sent_from, sent = -bank.lead, bank.whole_signal(symbols)
-    else:
-        sent_from = begin - int(channel.delays.max())
-        sent = bank.synthesize(symbols, 0, sent_from, span + int(np.ptp(channel.delays)))
-    heard = transmit(channel, sent, sent_from, begin, span, frame.period)
+    heard = _heard(channel, bank, frame, symbols, begin, span)
     on_pilots = np.zeros((2, 0), complex)
     if (slots := frame.pilots[first : first + count]).any():
         both = np.stack([heard[0], noise[0, begin - start :]])
@@ -105,6 +102,31 @@ def send(
         probed,
         spare,
     )
+
+
+def _data_and_probe(
+    levels: Reals, frame: Frame, real: bool, random: np.random.Generator
+) -> Samples:
+    parts = np.empty((2, len(levels)))
+    parts[0] = levels
+    picks = np.frombuffer(random.bytes(2 * len(levels)), "<u2")
+    _GAUSSIAN_LEVELS.take(picks, out=parts[1], mode="clip")
+    symbols = (parts if real else parts.view(complex)).reshape(2, *frame.pilots.shape)
+    if frame.pilots.any():
+        symbols[0, frame.pilots] = np.exp(2j * np.pi * random.random(frame.pilots.sum()))
+    return symbols
+
+
+def _heard(
+    channel: Realization, bank: Bank, frame: Frame, symbols: Samples, start: int, length: int
+) -> Complexes:
+    if frame.period or bank.scenario.cyclic:
+        begin, sent = -bank.lead, bank.whole_signal(symbols)
+    else:
+        # Whole delays bring only a part of the signal to these samples.
+        begin = start - int(channel.delays.max())
+        sent = bank.synthesize(symbols, 0, begin, length + int(np.ptp(channel.delays)))
+    return transmit(channel, sent, begin, start, length, frame.period)
 
 
 class Receiver:
@@ -134,7 +156,8 @@ class Receiver:
         known: Samples = trial.band
         if self._estimator:
             known = self._estimator.band(trial.on_pilots[0] + deviation * trial.on_pilots[1])
-        symbols, band = trial.symbols, trial.band
+        band: Samples = trial.band
+        symbols = trial.symbols
 
         real = scenario.scheme == "oqam"
         if real and scenario.equalized:
@@ -164,7 +187,7 @@ class Receiver:
 
     def _banded(
         self, received: Samples, band: Samples, symbols: Samples
-    ) -> tuple[Complexes, Integers, Reals]:
+    ) -> tuple[Complexes, Reals]:
         frame = self._frame
         assert self._solver
         if self._estimator:
@@ -206,6 +229,6 @@ def _rates(errors: Complexes, gains: Samples) -> Reals:
 
 
 def _real_rates(errors: Reals, unrelated: Reals) -> Reals:
-    """The same for real slots: the logarithms of two Gaussians differ, on average, as their sizes."""
+    """The same for real slots: the mean logarithms of two Gaussians differ as their sizes."""
     powers = np.maximum(errors**2, _LEAST_ERROR * unrelated**2 + 1e-300)
     return np.log2(np.maximum((errors + unrelated) ** 2, 1e-300) / powers)

@@ -90,4 +90,4 @@ def _delay_quantiles(scenario: Scenario) -> Integers:
     order = np.argsort(delays)
     shares = np.cumsum(np.concatenate([c.powers for c in clusters])[order])
     wanted = (np.arange(_PROBED_DELAYS) + 0.5) / _PROBED_DELAYS * shares[-1]
-    return np.round(delays[order][np.searchsorted(shares, wanted)]).astype(np.int64)
+    return np.asarray(np.round(delays[order][np.searchsorted(shares, wanted)]), np.int64)
