@@ -9,7 +9,7 @@ from ..._model.sampling import SampledChannel, mean_channel
 from . import baselines, constrained, multigrid, placement, rivals, search
 from .conditioning import needs_guard
 from .constrained import Solution
-from .descent import Effort
+from .descent import THOROUGH, Effort
 from .feasibility import checked_region
 from .limits import EvmLimit
 from .region import Region
@@ -21,6 +21,7 @@ _GUARDED_DB = "in-band ratio over noise enhancement (dB)"
 _ALIKE = 1e-12  # two scores of one pair differ by this much rounding
 _SINGLE_STARTS = 2  # the designs for the other channels lie further from the worst case
 _CHEAP_TAPS = 1024  # up to here, a search from scratch costs little more than a polish
+_THOROUGH_TAPS = 4096  # up to here, following a flat valley for its last 0.01 dB is quick
 # Multipliers that move give a descent slow stretches, so it needs more patience than a plain one.
 _POLISH = Effort(3e-4, 12)
 
@@ -103,7 +104,8 @@ def _from_coarser_grid(task: Task, region: Region) -> _Found | None:
     if multigrid.coarser(coarse) is None:
         near = rivals.on_coarse_grid(coarse_task, rough.outcome.pair, near, baselines.SMOOTH)
     stride = round(factor) // 2  # the coarse timing's rounding
-    solution = constrained.optimum(task, region, starts, rough.multipliers, _POLISH, stride)
+    effort = THOROUGH if problem.longest <= _THOROUGH_TAPS else _POLISH
+    solution = constrained.optimum(task, region, starts, rough.multipliers, effort, stride)
     return _Found(solution, near)
 
 
