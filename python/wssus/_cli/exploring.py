@@ -3,18 +3,18 @@
 import contextlib
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
-from concurrent.futures import Executor
 from pathlib import Path
 
 import wssus
 
 from .._base.units import show
+from .._design.executors import dask_executor
 from .._files.figures import new_figure, save_figure
 from .._model.scenario import Scenario
 from . import output, pulses, scenarios
-from .paths import check_outputs
+from .paths import check_folder, check_outputs
 
+_TABLE = "sweep.csv"
 _AXIS_NAMES = {
     "speed": "speed",
     "doppler": "doppler",
@@ -97,6 +97,8 @@ def sweep(options: Namespace) -> int:
     given = scenarios.axes(options)
     if not given:
         raise ValueError("there is nothing to sweep; give lists, such as --speed 100km/h,300km/h")
+    if options.output:
+        check_folder(options.output, [_TABLE])
     grid = {_AXIS_NAMES[name]: values for name, values in given.items()}
 
     def scenario(**point: float) -> Scenario:
@@ -104,7 +106,9 @@ def sweep(options: Namespace) -> int:
             scenarios.at(options, **{name: point[_AXIS_NAMES[name]] for name in given})
         )
 
-    with _executor(options.scheduler) as executor, output.progress("sweeping") as report:
+    address = options.scheduler
+    cluster = contextlib.nullcontext() if address is None else dask_executor(address)
+    with cluster as executor, output.progress("sweeping") as report:
         result = wssus.sweep(
             scenario,
             grid,
@@ -119,7 +123,7 @@ def sweep(options: Namespace) -> int:
     if len(errors) == len(result.rows):
         raise ValueError(errors[0])
     if options.output:
-        result.to_csv(Path(options.output) / "sweep.csv")
+        result.to_csv(Path(options.output) / _TABLE)
 
     labels = [", ".join(_shown(name, row[name]) for name in grid) for row in result.rows]
     if options.json:
@@ -137,24 +141,3 @@ def _shown(name: str, value: float) -> str:
     if name == "speed":
         return f"{value * 3.6:.5g} km/h"
     return f"{value:g} dB" if name == "snr_db" else show(value, "Hz" if name == "doppler" else "s")
-
-
-@contextlib.contextmanager
-def _executor(address: str | None) -> Iterator[Executor | None]:
-    if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ImportError(
-            '--scheduler needs Dask; run pip install ".[dask]" in the wssus folder'
-        ) from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ValueError(
-            f"--scheduler {address} cannot be reached ({error}); check the address"
-        ) from None
-    with client:
-        yield client.get_executor(pure=False)

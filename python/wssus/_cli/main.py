@@ -7,7 +7,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from . import parser
+from .._files.access import keeping
+from . import parser, paths
 
 _MODULES = {
     "design": "designing",
@@ -31,7 +32,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             warnings.simplefilter("default", UserWarning)
             options = parser.build().parse_args(arguments)
             module = importlib.import_module(f".{_MODULES[options.command]}", __package__)
-            code: int | None = getattr(module, options.command)(options)
+            with keeping(paths.inputs(options)):
+                code: int | None = getattr(module, options.command)(options)
         sys.stdout.flush()
         for message in dict.fromkeys(str(warning.message) for warning in caught):
             print(f"wssus: warning: {message}", file=sys.stderr)
@@ -40,7 +42,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, OSError, ImportError, MemoryError) as error:
-        message = " ".join(str(error).split()) or "out of memory; use shorter pulses"
+        plain = isinstance(error, OSError) and error.filename is None and error.strerror
+        message = " ".join(str(plain or error).split()) or "out of memory; use shorter pulses"
         print(f"wssus: error: {message}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:

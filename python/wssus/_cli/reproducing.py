@@ -13,6 +13,7 @@ from .._design.result import Design
 from .._files.figures import new_figure, save_figure
 from .._model.scenario import Scenario
 from . import output
+from .paths import check_folder
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,10 +54,12 @@ _TABLES = (
     _Table("OQAM SINR (dB), equalized", "oqam-equalized", _sinr_db, 3, "oqam-sinr"),
     _Table("OQAM leakage (dB), equalized", "oqam-equalized", _leakage_db, 1, None),
 )
+_FIGURES = tuple(dict.fromkeys(table.figure for table in _TABLES if table.figure))
 _DRAWN = ("best", "sinr", "gain", "gain-tight", "lower-bound", "gaussian", "iota", "rectangular")
 
 
 def paper(options: Namespace) -> None:
+    check_folder(options.output, (f"{name}.png" for name in _FIGURES))
     oqam = wssus.paper.scenarios("oqam")
     experiments = {
         "qam": wssus.paper.scenarios("qam"),
@@ -120,7 +123,7 @@ def _print_tables(results: dict[str, Columns]) -> None:
 
 def _draw(results: dict[str, Columns], folder: Path) -> list[Path]:
     files = []
-    for name in dict.fromkeys(table.figure for table in _TABLES if table.figure):
+    for name in _FIGURES:
         tables = [table for table in _TABLES if table.figure == name]
         figure = new_figure(2 + 6 * len(tables), 5)
         for ax, table in zip(

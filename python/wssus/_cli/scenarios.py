@@ -7,6 +7,7 @@ from argparse import Namespace
 from typing import Any
 
 from .._base import checks
+from .._design.sweep import check_count
 from .._model.scenario import Burst, Scenario
 from .channels import channel
 
@@ -14,8 +15,10 @@ _AXES = ("speed", "doppler", "delay_spread", "snr")
 
 
 def axes(options: Namespace) -> dict[str, list[float]]:
-    """The options that were given as lists."""
-    return {name: values for name in _AXES if isinstance(values := getattr(options, name), list)}
+    """The options that were given as lists. A huge grid is refused before it is expanded."""
+    grid = {name: values for name in _AXES if isinstance(values := getattr(options, name), list)}
+    check_count(math.prod(map(len, grid.values())))
+    return grid
 
 
 def at(options: Namespace, **point: Any) -> Namespace:

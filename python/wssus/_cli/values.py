@@ -6,6 +6,8 @@ from collections.abc import Callable
 
 from .._base import units
 
+_LONGEST_RANGE = 10_000
+
 
 def _quantity(kind: str) -> Callable[[str], float]:
     def parse(text: str) -> float:
@@ -22,8 +24,13 @@ def series(parse: Callable[[str], float]) -> Callable[[str], list[float]]:
         values: list[float] = []
         for part in text.split(","):
             ends = [parse(end) for end in part.split(":")]
-            if len(ends) == 3 and ends[2] and 0 <= (ends[1] - ends[0]) / ends[2] < 10_000:
-                count = math.floor((ends[1] - ends[0]) / ends[2] + 1e-9) + 1
+            if len(ends) == 3 and ends[2] and (steps := (ends[1] - ends[0]) / ends[2]) >= 0:
+                if steps >= _LONGEST_RANGE:
+                    raise argparse.ArgumentTypeError(
+                        f"{part!r} has over {_LONGEST_RANGE:,} values; take a larger step, with "
+                        "its unit"
+                    )
+                count = math.floor(steps + 1e-9) + 1
                 ends = [float(f"{ends[0] + index * ends[2]:.14g}") for index in range(count)]
             elif len(ends) > 1:
                 raise argparse.ArgumentTypeError(f"{part!r} is no range; write FIRST:LAST:STEP")
