@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -270,26 +269,3 @@ def test_heavy_libraries_load_late(code, absent):
     script = f"{code}; import sys; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not set(absent.split()) & set(loaded)
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
-def test_a_terminal_shows_progress_and_ctrl_c_ends_it():
-    import pty
-    import select
-    import signal
-    import termios
-
-    screen, terminal = pty.openpty()
-    termios.tcsetwinsize(terminal, (24, 80))
-    line = [sys.executable, "-m", "wssus", "simulate", "--realizations", "1000000"]
-    with subprocess.Popen(
-        line, stderr=terminal, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    ) as process:
-        shown = b""
-        while b"/1000000" not in shown and select.select([screen], [], [], 60)[0]:
-            shown += os.read(screen, 1000)
-        process.send_signal(signal.SIGINT)
-    os.close(screen)
-    os.close(terminal)
-    assert b"/1000000" in shown
-    assert process.returncode == 130

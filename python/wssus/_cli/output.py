@@ -4,6 +4,7 @@ import contextlib
 import json
 import math
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -13,6 +14,8 @@ from .._base.units import show
 from .._design.result import Design
 from .._model.scenario import Scenario, arguments_of
 from .._model.score import leakage_db
+
+_TICK = 0.4  # seconds
 
 
 def print_json(value: object) -> None:
@@ -107,18 +110,34 @@ def print_scores(title: str, labeled: Iterable[tuple[str, Design]], beyond: floa
 
 @contextlib.contextmanager
 def progress(label: str) -> Iterator[Callable[..., None] | None]:
-    """On a terminal, a callback for (done, total) or for one step of unknown many. Else None."""
+    """On a terminal, a callback for (done, total) or for one step of unknown many. Else None.
+
+    The clock runs between the calls, so work that makes none shows too.
+    """
     if not sys.stderr.isatty():
         yield None
         return
     from tqdm import tqdm
 
-    with tqdm(desc=label, delay=0.4, leave=False) as bar:
+    finished, drawing = threading.Event(), threading.Lock()
+    with tqdm(desc=label, delay=_TICK, leave=False, miniters=0) as bar:
 
         def report(value: object, total: int | None = None) -> None:
-            bar.total = total
-            if isinstance(value, float):
-                bar.set_postfix_str(f"{value:.4f}", refresh=False)
-            bar.update(value - bar.n if total and isinstance(value, int) else 1)
+            with drawing:
+                bar.total = total
+                if isinstance(value, float):
+                    bar.set_postfix_str(f"{value:.4f}", refresh=False)
+                bar.update(value - bar.n if total and isinstance(value, int) else 1)
 
-        yield report
+        def tick() -> None:
+            while not finished.wait(_TICK):
+                with drawing:
+                    bar.update(0)
+
+        clock = threading.Thread(target=tick, daemon=True)
+        clock.start()
+        try:
+            yield report
+        finally:
+            finished.set()
+            clock.join(_TICK)
