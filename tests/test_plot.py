@@ -4,6 +4,7 @@ import io
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 import wssus
 from cases import small
@@ -63,5 +64,83 @@ def test_an_overview_takes_any_name_as_text(small_design):
         "Pulses",
         "Spectra",
         "Cross ambiguity",
-        "Convergence",
+        "SINR at other speeds",
     ]
+
+
+def test_the_overview_shows_each_pair_at_other_speeds(small_design):
+    rival = wssus.design(small(), "cp-ofdm")
+    lines = plot.overview(small_design, [rival]).axes[3].lines
+    for line, each in zip(lines, (small_design, rival), strict=True):
+        levels = dict(zip(*line.get_data(), strict=True))
+        twice = small(small().channel.scaled(doppler=2))
+        assert levels[1] == pytest.approx(each.score.sinr_db)
+        assert levels[2] == pytest.approx(wssus.evaluate(twice, each.pulses).sinr_db)
+
+
+@pytest.mark.parametrize("changes", [{}, {"cyclic": True, "pulse_length": 80}])
+def test_without_a_speed_to_vary_the_overview_varies_the_snr(changes):
+    still = wssus.Channel.from_taps([0, 6], [0, -3], max_doppler=0)
+    found = wssus.design(small(still, **changes), "cp-ofdm")
+    panel = plot.overview(found).axes[3]
+    levels = dict(zip(*panel.lines[0].get_data(), strict=True))
+    assert panel.get_title() == "SINR at other SNRs"
+    assert levels[30] == pytest.approx(found.score.sinr_db)
+
+
+def test_the_band_is_drawn_in_order_with_its_gaps(ax):
+    found = wssus.design(small(active=[1, 2, 3, 14, 15]), "cp-ofdm")
+    plot.subcarrier_sinr(ax, found)
+    levels = wssus.subcarrier_sinr_db(found.scenario, found.pulses)
+    np.testing.assert_array_equal(ax.lines[0].get_xdata(), [-2, -1, np.nan, 1, 2, 3])
+    np.testing.assert_allclose(ax.lines[0].get_ydata(), [*levels[3:], np.nan, *levels[:3]])
+
+
+def test_a_wide_band_is_thinned_but_keeps_its_edges(ax):
+    lit = [*range(-200, -1), *range(2, 201)]
+    wide = small(subcarriers=512, step=520, pulse_length=520, active=lit, delays="nearest")
+    plot.subcarrier_sinr(ax, wssus.design(wide, "cp-ofdm"))
+    numbers = ax.lines[0].get_xdata()
+    assert len(numbers) < 300
+    assert np.isnan(numbers).sum() == 1
+    assert {-200, -199, -2, 2, 199, 200} <= set(numbers)
+
+
+def test_the_carrier_spectrum_shows_the_channel_and_the_aclr(ax):
+    channel = wssus.Channel.standard("EPA", max_doppler=5)
+    found = wssus.design(wssus.Scenario.standard("802.11p", channel, snr_db=30), "cp-ofdm")
+    narrow = dataclasses.replace(found, scenario=found.scenario.replace(bandwidth=8.5e6))
+    plot.carrier_spectrum(ax, narrow)
+    sent = wssus.emission(narrow.scenario, found.pulses)
+    np.testing.assert_allclose(ax.lines[0].get_data(), [sent.frequencies / 1e6, sent.spectrum_db])
+    assert ax.lines[0].get_label() == f"cp-ofdm, ACLR {sent.aclr_db:.1f} dB"
+    assert [line.get_xdata()[0] for line in ax.lines[1:]] == [-4.25, 4.25]
+
+
+@pytest.fixture(scope="module")
+def window():
+    return wssus.design(small(neighbors=1, active=range(-6, 6)), fixed_tx="cp-ofdm")
+
+
+def test_rates_are_simulated_at_each_speed(ax, window):
+    steps = []
+    plot.rates(
+        ax, window, [1, 2], speed=10, realizations=3, seed=5, progress=lambda *s: steps.append(s)
+    )
+    curves = {line.get_label(): line.get_data() for line in ax.lines}
+    twice = window.scenario.replace(channel=window.scenario.channel.scaled(doppler=2))
+    assert list(curves)[:4] == ["best", "cp-ofdm, one tap", "cp-ofdm, banded", "raised cosine"]
+    assert list(curves["best"][0]) == [36, 72]
+    assert curves["best"][1][1] == wssus.simulate(twice, window.pulses, realizations=3, seed=5).rate
+    assert steps == [(done, 8) for done in range(1, 9)]
+
+
+def test_no_plot_calls_the_in_band_ratio_a_sinr(window):
+    figure = plot.overview(window)
+    assert len(figure.axes) == 7  # six panels and a color bar
+    plot.convergence(figure.add_subplot(), window)
+    plot.mismatch(figure.add_subplot(), window, [1])
+    plot.leakage_tradeoff(figure.add_subplot(), [window])
+    texts = [each.get_text() for each in figure.findobj(Text)]
+    assert not [each for each in texts if "SINR" in each]
+    assert [each.lower() for each in texts].count("in-band ratio (db)") == 5

@@ -1,41 +1,56 @@
 """Plots. Each function draws on the Matplotlib Axes that it is given.
 
+With a scenario's neighbors, the in-band ratio takes the place of the SINR, and the labels say so.
 This module imports Matplotlib only in ``overview``. Install it with the extra "plot".
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+import contextlib
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import gabor
-from ._base.arrays import Reals, intensity, unit
+from ._base import checks
+from ._base.arrays import Integers, Reals, intensity, unit
 from ._base.units import prefix_for
+from ._channel.channel import motion_doppler
+from ._channel.picture import scattering
 from ._design.result import Design
 from ._files.figures import new_figure, text
+from ._link.emission import emission
+from ._link.rates import ratio_name, usual_receivers
+from ._link.simulation import Simulation, simulate
 from ._model import score as scores
 from ._model.pulses import PulsePair
-from ._model.scenario import sampled_channel
+from ._model.scenario import active_bins, is_real_band, sampled_channel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from ._link.simulation import Simulation
-
 __all__ = [
     "ambiguity",
     "ber",
+    "carrier_spectrum",
     "convergence",
     "leakage_tradeoff",
     "mismatch",
     "overview",
     "pulses",
+    "rates",
+    "scattering",
     "spectra",
+    "subcarrier_sinr",
 ]
 
 _SPEED_FACTORS = (0.25, 0.35, 0.5, 0.7, 1, 1.4, 2, 2.8, 4)
+_LEAD_FACTORS = (0.25, 0.5, 1, 2, 4)
+_RATE_FACTORS = (0.1, 0.5, 1, 1.5, 2)
+_BAND_POINTS = 256
+_BURST_POINTS = 24
 
 
 def pulses(ax: "Axes", design: Design) -> None:
@@ -99,8 +114,10 @@ def ambiguity(ax: "Axes", design: Design) -> None:
     ax.plot(
         symbols, tones, "o", color="white", markeredgecolor="black", markersize=3, label="lattice"
     )
-    _finish(ax, "Cross ambiguity", "Delay (symbols)", "Doppler (subcarrier spacings)")
-    ax.legend(fontsize="small", loc="upper right")  # the search for a free spot is slow here
+    # The search for a free spot for the legend is slow here.
+    _finish(
+        ax, "Cross ambiguity", "Delay (symbols)", "Doppler (subcarrier spacings)", "upper right"
+    )
     ax.grid(visible=False)
     ax.set(**limits)
 
@@ -112,10 +129,10 @@ def convergence(ax: "Axes", design: Design, others: Iterable[Design] = ()) -> No
             ax.plot(each.history, ".-", markersize=3, label=text(each.method))
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.locator_params(axis="x", integer=True)
-    _finish(ax, "Convergence", "Iteration", text(design.objective))
+    _finish(ax, "Convergence", "Iteration", text(design.objective.replace("SINR", _ratio(design))))
 
 
-def ber(ax: "Axes", curves: Mapping[str, Sequence["Simulation"]]) -> None:
+def ber(ax: "Axes", curves: Mapping[str, Sequence[Simulation]]) -> None:
     """Bit error rates with their intervals, by label. Points with no error are left out."""
     for label, results in curves.items():
         seen = [result for result in results if result.ber > 0 and np.isfinite(result.snr_db)]
@@ -137,10 +154,13 @@ def leakage_tradeoff(
     def point(design: Design) -> tuple[float, float]:
         return scores.leakage_db(design.scenario, design.pulses, beyond), design.score.sinr_db
 
-    ax.plot(*zip(*sorted(map(point, designs)), strict=True), "o-", label="designed")
+    curve = list(designs)
+    ax.plot(*zip(*sorted(map(point, curve)), strict=True), "o-", label="designed")
     for other in others:
         ax.plot(*point(other), "s", label=text(other.method))
-    _finish(ax, "SINR against leakage", f"Energy beyond ±{beyond:g} spacings (dB)", "SINR (dB)")
+    name = _ratio(curve[0]) if curve else "SINR"
+    xlabel = f"Energy beyond ±{beyond:g} spacings (dB)"
+    _finish(ax, f"{name} against leakage", xlabel, f"{name} (dB)")
 
 
 def mismatch(ax: "Axes", design: Design, factors: ArrayLike = _SPEED_FACTORS) -> None:
@@ -150,34 +170,149 @@ def mismatch(ax: "Axes", design: Design, factors: ArrayLike = _SPEED_FACTORS) ->
         sinrs = scores.mismatch(design.scenario, design.pulses, **{name: scales})
         ax.semilogx(scales, sinrs.ravel(), "o-", base=2, label=label)
     ax.xaxis.set_major_formatter("{x:g}")
-    _finish(ax, "Mismatch", "Actual value / design value", "SINR (dB)")
+    _finish(ax, "Mismatch", "Actual value / design value", f"{_ratio(design)} (dB)")
+
+
+def subcarrier_sinr(ax: "Axes", design: Design, others: Iterable[Design] = ()) -> None:
+    """The SINR across the band, of ``design`` and ``others``. Empty subcarriers leave gaps."""
+    for each in (design, *others):
+        scenario, count = each.scenario, each.scenario.subcarriers
+        lit = np.sort((active_bins(scenario) + count // 2) % count - count // 2)
+        # Each subcarrier of a burst costs a score of its own.
+        shown = _thinned(lit, _BURST_POINTS if scenario.burst else _BAND_POINTS)
+        levels = scores.subcarrier_sinr_db(scenario, each.pulses, lit[shown])
+        gaps = np.flatnonzero(np.diff(lit[shown]) > np.diff(shown)) + 1
+        x, y = (np.insert(v.astype(float), gaps, np.nan) for v in (lit[shown], levels))
+        ax.plot(x, y, ".-", markersize=2, label=text(each.method))
+    ax.ticklabel_format(axis="y", useOffset=False)
+    name = _ratio(design)
+    _finish(ax, f"{name} across the band", "Subcarrier", f"{name} (dB)")
+
+
+def carrier_spectrum(ax: "Axes", design: Design, others: Iterable[Design] = ()) -> None:
+    """The power density of all lit subcarriers together, with the channel's edges and the ACLR."""
+    prefix, size = prefix_for(design.scenario.sample_rate / 2)
+    for index, each in enumerate((design, *others)):
+        sent = emission(each.scenario, each.pulses)
+        aclr = "" if sent.aclr_db is None else f", ACLR {sent.aclr_db:.1f} dB"
+        ax.plot(
+            sent.frequencies / size,
+            sent.spectrum_db,
+            linewidth=0.7 if index else 1.2,
+            zorder=2 if index else 3,
+            label=text(each.method) + aclr,
+        )
+    if bandwidth := design.scenario.bandwidth:
+        for edge, label in ((-0.5, "channel edge"), (0.5, None)):
+            ax.axvline(edge * bandwidth / size, color="gray", linestyle="--", label=label)
+    ax.set_ylim(max(ax.get_ylim()[0], -100), 5)
+    _finish(ax, "Carrier spectrum", f"Frequency ({prefix}Hz)", "Power density (dB)", "lower center")
+
+
+def rates(
+    ax: "Axes",
+    design: Design,
+    factors: ArrayLike = _RATE_FACTORS,
+    *,
+    speed: float | None = None,
+    realizations: int = 100,
+    seed: int = 0,
+    pilots: tuple[int, int] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> None:
+    """Simulated rates as the speed moves by these factors, with the pulses kept as they are.
+
+    Beside the design are CP-OFDM with one tap and with the design's equalizer, and the best
+    raised-cosine receive window, all on the same draws. With the design's ``speed`` (m/s) the axis
+    is in km/h, and otherwise it is the Doppler shift. The other options are those of ``simulate``.
+    """
+    scales, channel = checks.reals("factors", factors), design.scenario.channel
+    if speed is None:
+        own, xlabel = motion_doppler(channel), "Largest Doppler shift (Hz)"
+    else:
+        own, xlabel = 3.6 * checks.positive("speed", speed), "Speed (km/h)"
+    receivers = {design.method: design} | usual_receivers(design.scenario)
+    for index, (label, each) in enumerate(receivers.items()):
+        found = []
+        for done, scale in enumerate(scales, index * len(scales) + 1):
+            with warnings.catch_warnings():  # the scenario's maker was told
+                warnings.filterwarnings("ignore", "rounding delays")
+                moved = each.scenario.replace(channel=channel.scaled(doppler=scale))
+            run = simulate(moved, each.pulses, realizations=realizations, seed=seed, pilots=pilots)
+            found.append(run.rate)
+            if progress:
+                progress(done, len(receivers) * len(scales))
+        ax.plot(own * scales, found, "o-", label=text(label))
+    ax.axvline(own, color="gray", linestyle=":", label="designed for")
+    _finish(ax, "Rate behind the equalizer", xlabel, "Bits per symbol")
 
 
 def overview(design: Design, others: Iterable[Design] = ()) -> "Figure":
-    """One sheet of pulses, spectra, ambiguity and convergence, compared with ``others``."""
-    figure = new_figure(12, 8)
-    (top_left, top_right), (bottom_left, bottom_right) = figure.subplots(2, 2)
-    rivals = list(others)
-    pulses(top_left, design)
-    spectra(top_right, design, rivals[:1])
-    ambiguity(bottom_left, design)
-    convergence(bottom_right, design)
-    if design.objective == "SINR (dB)":
-        for index, rival in enumerate(sorted(rivals, key=lambda d: -d.score.sinr_db)[:4], 1):
-            bottom_right.axhline(
-                rival.score.sinr_db, linestyle="--", color=f"C{index}", label=text(rival.method)
-            )
-        bottom_right.legend(fontsize="small")
-    title = f"{design.scenario.channel.name}, method {design.method}: {design.score.sinr_db:.2f} dB"
-    figure.suptitle(text(title))
+    """One sheet of pulses, spectra, ambiguity, and the lead over ``others`` at other speeds.
+
+    With guard subcarriers it adds the SINR across the band and the carrier's spectrum.
+    """
+    scenario, rivals = design.scenario, list(others)
+    rows = 3 if scenario.active else 2
+    figure = new_figure(12, 4 * rows)
+    axes = figure.subplots(rows, 2).ravel()
+    # The usual pulse, then the strongest.
+    shown = [*rivals[:1], *sorted(rivals[1:], key=lambda each: -each.score.sinr_db)[:2]]
+    pulses(axes[0], design)
+    spectra(axes[1], design, rivals[:1])
+    ambiguity(axes[2], design)
+    _lead(axes[3], [design, *shown])
+    if scenario.active:
+        subcarrier_sinr(axes[4], design, shown[:2])
+        carrier_spectrum(axes[5], design, shown[:2])
+    figure.suptitle(
+        text(
+            f"{scenario.channel.name}, method {design.method}: {ratio_name(scenario)} "
+            f"{design.score.sinr_db:.2f} dB{'' if is_real_band(scenario) else ', idealized band'}"
+        )
+    )
     return figure
+
+
+def _lead(ax: "Axes", designs: Sequence[Design]) -> None:
+    """Against speed, or against the SNR where the speed cannot be varied."""
+    scenario, name = designs[0].scenario, _ratio(designs[0])
+    curves = []
+    if not scenario.cyclic and motion_doppler(scenario.channel):
+        with contextlib.suppress(ValueError):  # a faster channel may be past the sample rate
+            curves = [scores.mismatch(d.scenario, d.pulses, doppler=_LEAD_FACTORS) for d in designs]
+    if curves:
+        for each, curve in zip(designs, curves, strict=True):
+            ax.semilogx(_LEAD_FACTORS, curve.ravel(), "o-", base=2, label=text(each.method))
+        ax.xaxis.set_major_formatter("{x:g}")
+        _finish(ax, f"{name} at other speeds", "Actual speed / design speed", f"{name} (dB)")
+        return
+    levels = min(scenario.snr_db, 40) + np.linspace(-20, 20, 41)
+    for each in designs:
+        ratios = each.score.gain / (each.score.interference + 10 ** (-levels / 10))
+        ax.plot(levels, _decibels(ratios), label=text(each.method))
+    _finish(ax, f"{name} at other SNRs", "Es/N0 (dB)", f"{name} (dB)")
+
+
+def _thinned(lit: Integers, points: int) -> Integers:
+    """Places in a rising allocation, densest at its ends, where the SINR moves most."""
+    if len(lit) <= points:
+        return np.arange(len(lit))
+    places = np.round((1 - np.cos(np.linspace(0, np.pi, points))) / 2 * (len(lit) - 1))
+    gaps = np.flatnonzero(np.diff(lit) > 1)[: points // 4]
+    return np.unique(np.r_[places.astype(np.int64), gaps, gaps + 1])
+
+
+def _ratio(design: Design) -> str:
+    name = ratio_name(design.scenario)
+    return name[0].upper() + name[1:]
 
 
 def _decibels(power: Reals) -> Reals:
     return 10 * np.log10(np.maximum(power, 1e-20))
 
 
-def _finish(ax: "Axes", title: str, xlabel: str, ylabel: str) -> None:
+def _finish(ax: "Axes", title: str, xlabel: str, ylabel: str, place: Any = "best") -> None:
     ax.set(title=title, xlabel=xlabel, ylabel=ylabel)
     ax.grid(alpha=0.3)
-    ax.legend(fontsize="small")
+    ax.legend(fontsize="small", loc=place)
