@@ -1,17 +1,22 @@
 """wssus tradeoff, lattice and sweep: many designs at once."""
 
 import contextlib
+import functools
 import sys
 from argparse import Namespace
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import wssus
 
 from .._base.units import show
 from .._design.executors import dask_executor
+from .._design.result import Design
 from .._files.figures import new_figure, save_figure
-from .._model.scenario import Scenario
-from . import output, pulses, scenarios
+from .._model.scenario import Scenario, is_real_band
+from . import output, pulses, scenarios, tuning
 from .paths import check_folder, check_outputs
 
 _TABLE = "sweep.csv"
@@ -24,16 +29,20 @@ _AXIS_NAMES = {
 
 
 def tradeoff(options: Namespace) -> None:
-    scenario, beyond = scenarios.scenario(options), options.leakage_beyond
     check_outputs(options)
-    designs = {}
+    scenario, beyond = _scenario(options), options.leakage_beyond
+    # The deepest first, as it may be refused.
+    limits = {f"limit {x:g} dB": x for x in sorted({*options.limits})} | {"no limit": None}
+    remakes = {
+        label: functools.partial(
+            wssus.design, **pulses.limits(scenarios.at(options, max_leakage=x))
+        )
+        for label, x in limits.items()
+    }
     with output.progress("designing") as report:
-        for limit in sorted({*options.limits}):  # the deepest first, as it may be refused
-            designs[limit] = wssus.design(
-                scenario, max_leakage_db=limit, leakage_beyond=beyond, progress=report
-            )
-        designs[None] = wssus.design(scenario, progress=report)
-    rivals = wssus.baselines(scenario)
+        designs = {label: make(scenario, progress=report) for label, make in remakes.items()}
+        rivals = wssus.baselines(scenario)
+    tuned = tuning.compared(designs | rivals, remakes)
     if options.plot:
         figure = new_figure(7, 5)
         wssus.plot.leakage_tradeoff(
@@ -41,26 +50,30 @@ def tradeoff(options: Namespace) -> None:
         )
         save_figure(figure, options.plot)
 
+    def record(found: dict[str, Design]) -> dict[str, Any]:
+        return {
+            "results": [
+                {"max_leakage_db": limit} | output.design_record(found[label], beyond)
+                for label, limit in limits.items()
+            ],
+            "baselines": {name: output.design_record(found[name], beyond) for name in rivals},
+        }
+
     if options.json:
         output.print_json(
-            {
-                "scenario": output.scenario_record(scenario),
-                "results": [
-                    {"max_leakage_db": limit} | output.design_record(d, beyond)
-                    for limit, d in designs.items()
-                ],
-                "baselines": {name: output.design_record(d, beyond) for name, d in rivals.items()},
-            }
+            {"scenario": output.scenario_record(scenario)}
+            | record(designs | rivals)
+            | ({"tuned": record(tuned)} if tuned else {})
         )
         return
     output.print_scenario(scenario)
-    labeled = [("no limit" if x is None else f"limit {x:g} dB", d) for x, d in designs.items()]
-    output.print_scores("pulses", [*reversed(labeled), *rivals.items()], beyond)
+    rows = [*reversed(designs.items()), *rivals.items()]
+    output.print_scores("pulses", rows, beyond, tuned, emission=options.max_evm is not None)
 
 
 def lattice(options: Namespace) -> None:
-    scenario, beyond = scenarios.scenario(options), options.leakage_beyond
     check_outputs(options, saves_design=True)
+    scenario, beyond, limits = _scenario(options), options.leakage_beyond, pulses.limits(options)
     with output.progress("lattices") as report:
         ranked = wssus.search_lattice(
             scenario,
@@ -68,29 +81,44 @@ def lattice(options: Namespace) -> None:
             max_latency=options.max_latency,
             power_of_two=options.power_of_two,
             progress=report,
-            max_leakage_db=options.max_leakage,
-            leakage_beyond=beyond,
+            **limits,
         )
     if options.output:
         ranked[0].save(options.output)
-
-    if options.json:
-        rows = [
-            {"scenario": output.scenario_record(d.scenario)} | output.design_record(d, beyond)
-            for d in ranked
-        ]
-        output.print_json({"scenario": output.scenario_record(scenario), "results": rows})
-        return
 
     def label(s: Scenario) -> str:
         return (
             f"{s.subcarriers}, {s.step}, {s.shear:g}, {show(s.pulse_length / s.sample_rate, 's')}"
         )
 
+    def rows(found: Iterable[Design]) -> list[dict[str, Any]]:
+        return [
+            {"scenario": output.scenario_record(d.scenario)} | output.design_record(d, beyond)
+            for d in found
+        ]
+
+    designs = {label(each.scenario): each for each in ranked}
+    remakes = dict.fromkeys(designs, functools.partial(wssus.design, **limits))
+    tuned = tuning.compared(designs, remakes)
+    if options.json:
+        output.print_json(
+            {"scenario": output.scenario_record(scenario), "results": rows(ranked)}
+            | ({"tuned": {"results": rows(tuned.values())}} if tuned else {})
+        )
+        return
     output.print_scenario(scenario)
     output.print_scores(
-        "subcarriers, step, shear, pulse", ((label(d.scenario), d) for d in ranked), beyond
+        "subcarriers, step, shear, pulse",
+        designs.items(),
+        beyond,
+        tuned,
+        emission=options.max_evm is not None,
     )
+
+
+def _scenario(options: Namespace) -> Scenario:
+    with output.progress("reading"):
+        return scenarios.scenario(options, scenarios.saved_scenario(options))
 
 
 def sweep(options: Namespace) -> int:
@@ -100,10 +128,11 @@ def sweep(options: Namespace) -> int:
     if options.output:
         check_folder(options.output, [_TABLE])
     grid = {_AXIS_NAMES[name]: values for name, values in given.items()}
+    base, arguments = scenarios.saved_scenario(options), pulses.design_arguments(options)
 
     def scenario(**point: float) -> Scenario:
         return scenarios.scenario(
-            scenarios.at(options, **{name: point[_AXIS_NAMES[name]] for name in given})
+            scenarios.at(options, **{name: point[_AXIS_NAMES[name]] for name in given}), base
         )
 
     address = options.scheduler
@@ -117,20 +146,25 @@ def sweep(options: Namespace) -> int:
             executor=executor,
             workers=options.workers,
             progress=report,
-            **pulses.design_arguments(options),
+            **arguments,
         )
     errors = [row["error"] for row in result.rows if row["error"]]
     if len(errors) == len(result.rows):
         raise ValueError(errors[0])
+    link = next(each.scenario for each in result.designs if each)
+    result = replace(result, rows=tuple(output.labeled(r, link.neighbors) for r in result.rows))
     if options.output:
         result.to_csv(Path(options.output) / _TABLE)
 
     labels = [", ".join(_shown(name, row[name]) for name in grid) for row in result.rows]
     if options.json:
-        output.print_json({"results": result.rows})
+        output.print_json({"idealized_band": not is_real_band(link), "results": result.rows})
     else:
         designed = [(label, d) for label, d in zip(labels, result.designs, strict=True) if d]
-        output.print_scores(", ".join(grid), designed, options.leakage_beyond)
+        output.print_band(link)
+        output.print_scores(
+            ", ".join(grid), designed, options.leakage_beyond, emission=options.max_evm is not None
+        )
     for label, row in zip(labels, result.rows, strict=True):
         if row["error"]:
             print(f"wssus: failed: {label}: {row['error']}", file=sys.stderr)

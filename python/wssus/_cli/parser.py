@@ -6,7 +6,10 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from .channel_options import add_channel_command, add_channel_options
-from .values import FREQUENCY, LEVEL, TIME, prefix, series
+from .link_options import add_link_options
+from .values import LEVEL, TIME, pilot_spacing, series, share
+
+_FRAMINGS = ("continuous", "ofdm")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -20,62 +23,16 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
-def _link_options(parser: argparse.ArgumentParser, *, snr_series: bool = False) -> None:
-    add = parser.add_argument_group(
-        "link (default: QAM, 7.68 MHz, 512 subcarriers, step 640, 2048 taps, 40 dB)"
-    ).add_argument
-    add("--scheme", choices=("qam", "oqam"), type=str.lower, help="the modulation")
-    add("--sample-rate", type=FREQUENCY, metavar="FREQ", help="such as 30.72MHz")
-    add(
-        "--spacing",
-        type=FREQUENCY,
-        metavar="FREQ",
-        help="of subcarriers, such as 30kHz, in place of --sample-rate",
-    )
-    add("--subcarriers", type=int, metavar="M", help="the FFT size")
-    add(
-        "--step",
-        type=int,
-        metavar="A",
-        help="samples between symbols (default: 1.25 M; M/2 for OQAM)",
-    )
-    add(
-        "--prefix",
-        type=prefix,
-        help="in place of --step: samples (72), a time (2.3us) or a share (7%%, 1/4)",
-    )
-    add("--taps", type=int, metavar="L", help="the pulse length (default: 4 M)")
-    add("--snr", type=series(LEVEL) if snr_series else LEVEL, metavar="DB", help="Es/N0, or inf")
-    add(
-        "--shear",
-        type=float,
-        help="subcarrier spacings by which each symbol moves; 0.5 is hexagonal",
-    )
-    add("--cyclic", action="store_true", default=None, help="use the paper's cyclic time axis")
-    add("--unequalized", action="store_true", default=None, help="use the paper's OQAM score")
-    add("--burst", type=int, metavar="N", help="score one slot of a burst of N symbols")
-    add(
-        "--active",
-        type=series(int),
-        metavar="LIST",
-        help="the burst's subcarriers, such as -150:149:1 (default: all)",
-    )
-    add(
-        "--slot",
-        type=series(int),
-        metavar="N,M",
-        help="the burst's scored symbol and subcarrier (default: the middle)",
-    )
-    add(
-        "--leakage-beyond",
-        type=float,
-        default=4.0,
-        metavar="SPACINGS",
-        help="leakage is the tx energy beyond +/- this (default: 4)",
-    )
+def _limit_options(parser: argparse.ArgumentParser, *, leakage: bool = True) -> None:
+    add = parser.add_argument_group("limits on the transmitter").add_argument
+    if leakage:
+        add("--max-leakage", type=LEVEL, metavar="DB", help="the limit on leakage, such as -45dB")
+    add("--min-aclr", type=LEVEL, metavar="DB", help="such as 45dB; needs a --bandwidth")
+    add("--max-evm", type=share, metavar="SHARE", help="at an unmodified receiver, such as 3.5%%")
 
 
-def _method_options(parser: argparse.ArgumentParser, *, limit: bool = True) -> None:
+def _method_options(parser: argparse.ArgumentParser) -> None:
+    _limit_options(parser)
     add = parser.add_argument_group("method").add_argument
     add(
         "--method",
@@ -86,8 +43,6 @@ def _method_options(parser: argparse.ArgumentParser, *, limit: bool = True) -> N
     add("--iterations", type=int, metavar="N", help="the cap on each run")
     add("--delta", type=float, help="the paper's stop threshold, for sinr and gain")
     add("--start", metavar="FILE", help="a saved design to start from")
-    if limit:
-        add("--max-leakage", type=LEVEL, metavar="DB", help="the limit on leakage, such as -45dB")
     add(
         "--fixed-tx",
         metavar="NAME|FILE",
@@ -100,10 +55,33 @@ def _method_options(parser: argparse.ArgumentParser, *, limit: bool = True) -> N
     add("--overlap", type=int, metavar="K", help="of phydyas, from 2 to 4")
 
 
-def _pulse_options(parser: argparse.ArgumentParser) -> None:
+def _saved_design(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "design", nargs="?", help="a saved design; other options change its scenario"
     )
+
+
+def _draw_options(parser: argparse.ArgumentParser, realizations: int) -> None:
+    add = parser.add_argument_group("simulation").add_argument
+    add(
+        "--realizations",
+        type=int,
+        default=realizations,
+        metavar="N",
+        help=f"channel draws (default: {realizations})",
+    )
+    add("--seed", type=int, default=0, help="of the draws (default: 0)")
+    add(
+        "--pilots",
+        type=pilot_spacing,
+        metavar="N,M",
+        help="estimate the channel from pilots so many symbols and subcarriers apart (default: "
+        "it is known)",
+    )
+
+
+def _pulse_options(parser: argparse.ArgumentParser) -> None:
+    _saved_design(parser)
     add = parser.add_argument_group(
         "your own taps (.npy, .mat, .f32, .c64, or text with one on each line)"
     ).add_argument
@@ -130,6 +108,10 @@ def _report_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--mismatch", action="store_true", help="show the SINR at other speeds and delay spreads"
     )
+    parser.add_argument(
+        "--plot-rates", metavar="FILE", help="with --neighbors, draw the rates against speed"
+    )
+    _draw_options(parser, 100)
 
 
 def build() -> argparse.ArgumentParser:
@@ -142,7 +124,10 @@ def build() -> argparse.ArgumentParser:
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         sub = commands.add_parser(
-            name, help=summary, description=summary.capitalize() + ".", usage="%(prog)s [options]"
+            name,
+            help=summary,
+            description=summary[0].upper() + summary[1:] + ".",
+            usage="%(prog)s [options]",
         )
         sub.add_argument("--json", action="store_true", help="print JSON for scripts")
         return sub
@@ -157,16 +142,16 @@ def build() -> argparse.ArgumentParser:
     )
     _report_options(sub)
     add_channel_options(sub, grid=True)
-    _link_options(sub)
+    add_link_options(sub)
     _method_options(sub)
 
     sub = command("evaluate", "score a saved design or your own taps on any channel")
     _pulse_options(sub)
     _report_options(sub)
     add_channel_options(sub)
-    _link_options(sub)
+    add_link_options(sub)
 
-    sub = command("simulate", "send symbols through the link and measure SINR and BER")
+    sub = command("simulate", "send symbols through the link and measure SINR, BER and rate")
     _pulse_options(sub)
     sub.add_argument(
         "--snr-range",
@@ -174,20 +159,26 @@ def build() -> argparse.ArgumentParser:
         metavar="LIST",
         help="the SNRs to run, such as 0:40:10 or 10,20 (default: 0 to --snr in steps of 10)",
     )
+    _draw_options(sub, 200)
     sub.add_argument(
-        "--realizations", type=int, default=200, metavar="N", help="channel draws (default: 200)"
+        "--framing",
+        choices=_FRAMINGS,
+        default="continuous",
+        help="ofdm sends a standard's frame, with its long prefixes (default: continuous)",
     )
-    sub.add_argument("--seed", type=int, default=0, help="of the draws (default: 0)")
     sub.add_argument("--order", type=int, default=4, help="4 (QPSK, default), 16, 64 or 256")
     sub.add_argument(
         "--equalizer", choices=("zf", "mmse"), default="zf", help="one tap (default: zf)"
     )
     sub.add_argument(
-        "--baselines", metavar="LIST", help="such as cp-ofdm,wola, or none (default: the first two)"
+        "--baselines",
+        metavar="LIST",
+        help="such as cp-ofdm,wola, or none (default: the first two; with neighbors, the "
+        "usual receivers)",
     )
     sub.add_argument("--plot", metavar="FILE", help="draw the BER curves")
     add_channel_options(sub)
-    _link_options(sub)
+    add_link_options(sub)
 
     add_channel_command(command("channel", "show what a channel file or model holds"))
 
@@ -204,8 +195,17 @@ def build() -> argparse.ArgumentParser:
         "--leakage-beyond", type=float, default=4.0, metavar="SPACINGS", help="default: 4"
     )
     sub.add_argument("--name", default="wssus", help="labels the taps and prefixes the C names")
+    sub.add_argument(
+        "--framing",
+        choices=_FRAMINGS,
+        help="the signal that the export states (default: ofdm for a standard, else continuous)",
+    )
+    sub.add_argument(
+        "--test-vectors", action="store_true", help="add symbols, and the samples that they give"
+    )
 
     sub = command("tradeoff", "show what each leakage limit costs")
+    _saved_design(sub)
     sub.add_argument(
         "--limits",
         type=series(LEVEL),
@@ -214,19 +214,22 @@ def build() -> argparse.ArgumentParser:
         help="in dB (default: -30:-80:-10)",
     )
     sub.add_argument("--plot", metavar="FILE", help="draw SINR against leakage")
+    _limit_options(sub, leakage=False)
     add_channel_options(sub)
-    _link_options(sub)
+    add_link_options(sub)
 
     sub = command("lattice", "search the number of subcarriers and the shear")
+    _saved_design(sub)
     sub.add_argument("--shears", type=series(float), metavar="LIST", help="default: 0,0.5")
     sub.add_argument("--max-latency", type=TIME, metavar="TIME", help="the longest pulse duration")
     sub.add_argument("--power-of-two", action="store_true", help="try only such subcarrier counts")
-    sub.add_argument("--max-leakage", type=LEVEL, metavar="DB", help="the limit on leakage")
+    _limit_options(sub)
     sub.add_argument("-o", "--output", metavar="FILE", help="save the best design")
     add_channel_options(sub)
-    _link_options(sub)
+    add_link_options(sub)
 
     sub = command("sweep", "design over lists of speeds, Doppler shifts, delay spreads and SNRs")
+    _saved_design(sub)
     sub.add_argument(
         "-o",
         "--output",
@@ -238,7 +241,7 @@ def build() -> argparse.ArgumentParser:
     )
     sub.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
     add_channel_options(sub, grid=True)
-    _link_options(sub, snr_series=True)
+    add_link_options(sub, snr_series=True)
     _method_options(sub)
 
     sub = command("paper", "compute the paper's tables and draw its four figures")

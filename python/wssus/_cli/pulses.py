@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from .._base import checks
 from .._base.arrays import Samples
 from .._design.methods.baselines import BASELINES
 from .._design.methods.placement import best_timing
@@ -12,6 +13,7 @@ from .._design.result import Design
 from .._files.own_taps import read_taps
 from .._model.problem import Problem
 from .._model.pulses import PulsePair, check_fit
+from .._model.scenario import Scenario
 from .._model.score import evaluate, normalized
 from . import scenarios
 
@@ -21,8 +23,7 @@ def design_arguments(options: Namespace) -> dict[str, Any]:
         "iterations": options.iterations,
         "delta": options.delta,
         "start": options.start and Design.load(options.start).pulses,
-        "max_leakage_db": options.max_leakage,
-        "leakage_beyond": options.leakage_beyond,
+        **limits(options),
         "fixed_tx": _fixed(options.fixed_tx, "tx"),
         "fixed_rx": _fixed(options.fixed_rx, "rx"),
         "rx_length": options.rx_taps,
@@ -30,6 +31,22 @@ def design_arguments(options: Namespace) -> dict[str, Any]:
         "rolloff": options.rolloff,
         "overlap": options.overlap,
     }
+
+
+def limits(options: Namespace) -> dict[str, Any]:
+    return {
+        "max_leakage_db": getattr(options, "max_leakage", None),
+        "leakage_beyond": checks.positive("--leakage-beyond", options.leakage_beyond),
+        "min_aclr_db": options.min_aclr,
+        "max_evm": options.max_evm,
+    }
+
+
+def rescored(design: Design, scenario: Scenario) -> Design:
+    """The same pulses on another scenario."""
+    bound = design.gain_bound if scenario == design.scenario else None
+    score = evaluate(scenario, design.pulses)
+    return replace(design, scenario=scenario, score=score, gain_bound=bound)
 
 
 def given_design(options: Namespace) -> Design | None:
@@ -43,10 +60,7 @@ def given_design(options: Namespace) -> Design | None:
         offset = saved.pulses.rx_offset if options.rx_offset is None else options.rx_offset
         center = saved.pulses.center if options.center is None else options.center
         pair = PulsePair(saved.pulses.tx, saved.pulses.rx, offset, center)
-        bound = saved.gain_bound if scenario == saved.scenario else None
-        return replace(
-            saved, scenario=scenario, pulses=pair, score=evaluate(scenario, pair), gain_bound=bound
-        )
+        return rescored(replace(saved, pulses=pair), scenario)
     if options.tx is None:
         return None
 

@@ -7,9 +7,14 @@ from argparse import Namespace
 from typing import Any
 
 from .._base import checks
+from .._design.result import Design
 from .._design.sweep import check_count
-from .._model.scenario import Burst, Scenario
+from .._model.carrier import Carrier
+from .._model.scenario import Scenario, arguments_of
+from .._model.standards import numerology
+from . import bands
 from .channels import channel
+from .values import NAMED_PREFIXES
 
 _AXES = ("speed", "doppler", "delay_spread", "snr")
 
@@ -33,42 +38,80 @@ def points(options: Namespace) -> list[Namespace]:
     ]
 
 
+def saved_scenario(options: Namespace) -> Scenario | None:
+    return Design.load(options.design).scenario if options.design else None
+
+
 def scenario(options: Namespace, base: Scenario | None = None) -> Scenario:
-    """What the options leave out comes from ``base``, or else from the defaults."""
+    """What the options leave out comes from --standard, then from ``base``, then the defaults."""
+    known = arguments_of(base) if base else {}
+    if options.standard is not None:
+        known |= _standard(options, known)
 
     def given(option: object, name: str, default: object) -> Any:
-        return option if option is not None else getattr(base, name) if base else default
+        return known.get(name, default) if option is None else option
 
     scheme = given(options.scheme, "scheme", "qam")
     if options.unequalized and scheme != "oqam":
         raise ValueError("--unequalized selects a score of OQAM; add --scheme oqam")
-    count = checks.whole("--subcarriers", _subcarriers(options, base))
-    rate = given(options.sample_rate, "sample_rate", 7.68e6)
-    if options.spacing is not None and options.sample_rate is None:
-        rate = checks.positive("--spacing", options.spacing) * count
-    step = _step(options, count, rate)
-    if step is None and base and (base.subcarriers, base.scheme) == (count, scheme):
-        step = base.step
+    if options.standard is not None:
+        count, rate, step = known["subcarriers"], known["sample_rate"], None
+    else:
+        count = checks.whole("--subcarriers", _subcarriers(options, base))
+        rate = given(options.sample_rate, "sample_rate", 7.68e6)
+        if options.spacing is not None and options.sample_rate is None:
+            rate = checks.positive("--spacing", options.spacing) * count
+        step = _step(options, count, rate)
+    if step is None and (known.get("subcarriers"), known.get("scheme")) == (count, scheme):
+        step = known["step"]
     if step is None and scheme == "qam":
         step = count + count // 4
+    lattice = {
+        "sample_rate": rate,
+        "subcarriers": count,
+        "step": step,
+        "scheme": scheme,
+        "shear": given(options.shear, "shear", 0),
+    }
+    fading = channel(options, base.channel if base else None)
     found = Scenario(
-        channel(options, base.channel if base else None),
-        sample_rate=rate,
-        subcarriers=count,
-        step=step,
+        fading.tuned() if known.get("system") else fading,
         pulse_length=given(options.taps, "pulse_length", 4 * count),
         snr_db=given(options.snr, "snr_db", 40),
-        scheme=scheme,
-        shear=given(options.shear, "shear", 0),
         cyclic=given(options.cyclic, "cyclic", False),
         equalized=given(options.unequalized and False, "equalized", True),
-        burst=given(_burst(options, count), "burst", None),
+        neighbors=given(options.neighbors, "neighbors", 0),
+        **lattice,
+        **bands.band(options, known, lattice),
     )
+    if options.bandwidth and (overflow := Carrier(found).overflow):
+        raise ValueError(overflow)
     if found.channel.rms_delay_spread * rate > found.pulse_length:
         warnings.warn(
             "the delay spread is longer than the pulses; check --sample-rate and the delays' unit",
             stacklevel=1,
         )
+    return found
+
+
+def _standard(options: Namespace, saved: dict[str, Any]) -> dict[str, Any]:
+    for name in ("sample_rate", "subcarriers", "step"):
+        if getattr(options, name) is not None:
+            raise ValueError(
+                f"--standard sets --{name.replace('_', '-')}; leave it out, and choose a carrier "
+                "with --bandwidth, --spacing and --prefix"
+            )
+    carrier = options.standard, options.bandwidth, options.spacing
+    found = numerology(*carrier, None)
+    count = found["subcarriers"]
+    if options.prefix is not None:
+        named = options.prefix[1] in NAMED_PREFIXES
+        length = None if named else _prefix_samples(options, count, found["sample_rate"])
+        found = numerology(*carrier, options.prefix[1] if named else length)
+    found |= {"scheme": "qam", "shear": 0, "delays": "exact", "burst": None, "cyclic": False}
+    if saved.get("subcarriers") != count:
+        oqam = options.scheme == "oqam"
+        found["pulse_length"] = 4 * count if oqam else 2 * found["step"] - count
     return found
 
 
@@ -91,7 +134,13 @@ def _step(options: Namespace, count: int, rate: float) -> int | None:
         return None if options.step is None else int(options.step)
     if options.step is not None:
         raise ValueError("--prefix takes the place of --step; give one or the other")
+    return count + _prefix_samples(options, count, rate)
+
+
+def _prefix_samples(options: Namespace, count: int, rate: float) -> int:
     value, kind = options.prefix
+    if kind in NAMED_PREFIXES:
+        raise ValueError(f"--prefix {kind} is a standard's; add --standard, or give its length")
     samples = (
         checks.non_negative("--prefix", value)
         * {"share": count, "seconds": rate, "samples": 1}[kind]
@@ -101,17 +150,4 @@ def _step(options: Namespace, count: int, rate: float) -> int | None:
             f"--prefix is {samples:.4g} samples for {count} subcarriers; add its unit, such as "
             "4.7us or 7%"
         )
-    return count + round(samples)
-
-
-def _burst(options: Namespace, count: int) -> Burst | None:
-    if options.burst is None:
-        if options.active or options.slot:
-            raise ValueError(
-                "--active and --slot describe a burst; add --burst with its symbol count"
-            )
-        return None
-    active = options.active or range(-(count // 2), count - count // 2)
-    return Burst(
-        options.burst, active, options.slot or (options.burst // 2, active[len(active) // 2])
-    )
+    return round(samples)
