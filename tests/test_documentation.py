@@ -16,13 +16,21 @@ ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-@pytest.mark.parametrize("name", ["high_speed_train", "oqam_against_phydyas", "underwater"])
-def test_each_example_shows_the_design_ahead(name, tmp_path, capsys):
+@pytest.mark.parametrize(
+    ("name", "count", "unit"),
+    [
+        ("high_speed_train", 3, "dB"),
+        ("oqam_against_phydyas", 2, "dB"),
+        ("receive_window", 4, "bits"),
+        ("underwater", 2, "dB"),
+    ],
+)
+def test_each_example_shows_the_design_ahead(name, count, unit, tmp_path, capsys):
     with contextlib.chdir(tmp_path):
         runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
-    lines = capsys.readouterr().out.splitlines()[:2]
-    baseline, best = (float(re.search(r"([\d.]+) dB", line)[1]) for line in lines)
-    assert best > baseline + 1
+    lines = capsys.readouterr().out.splitlines()[:count]
+    *baselines, best = (float(re.search(rf"([\d.]+) {unit}", line)[1]) for line in lines)
+    assert best > max(baselines) + 1
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
