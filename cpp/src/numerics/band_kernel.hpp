@@ -107,11 +107,11 @@ class BandSolver {
       const Size n = first + lane < s_.symbols ? first + lane : first;
       bands[lane] = s_.bands + 2 * n * s_.band_size;
       received[lane] = s_.received + 2 * n * s_.size;
-      const auto turn = static_cast<unsigned long long>(s_.bins[i] * s_.turns[n]);
+      const Size turn = s_.bins[i] * s_.turns[n];
       // A division of 32 bits is several times faster.
-      roots[lane] = s_.roots + 2 * (turn >> 32 == 0 ? static_cast<unsigned>(turn) %
-                                                          static_cast<unsigned>(s_.root_count)
-                                                    : turn % s_.root_count);
+      roots[lane] = s_.roots + 2 * (turn <= 0x7fffffff ? static_cast<unsigned>(turn) %
+                                                             static_cast<unsigned>(s_.root_count)
+                                                       : turn % s_.root_count);
     }
     const Number root = gather(roots, 0);
     side(i) = times(root, gather(received, s_.slots[i]));

@@ -156,10 +156,26 @@ void fractional_responses(const std::vector<Fading::Tap>& taps, const Sounding& 
   const Vector<Complex> reversed =
       fft::forward<Complex>(link.tx.reverse(), size) / static_cast<double>(size);
 
-  // The correlations are made anew for each group of symbols, so that memory stays bounded.
-  const Index together = std::max<Index>((Index{1} << 22) / (lags * (nodes.size() + 1)), 1);
   constexpr Index batch = 8;
   Matrix<Complex> correlations(size, std::min(batch, nodes.size()));
+  const auto correlate = [&](Index q, Index from, Index count) {
+    correlations.bottomRows(size - length).setZero();
+    for (Index k = 0; k < count; ++k) {
+      for (Index s = 0; s < length; ++s) {
+        correlations(s, k) =
+            std::conj(link.windows(s, q)) * (nodes.term(from + k, place(s)) / totals[s]);
+      }
+    }
+    fft::columns(correlations.data(), size, count, true);
+    for (Index k = 0; k < count; ++k) {
+      correlations.col(k).array() *= reversed.array();
+    }
+    fft::columns(correlations.data(), size, count, false);
+  };
+
+  // The correlations are made anew for each group of symbols, so that memory stays bounded.
+  constexpr Index room = 4194304;  // complex numbers
+  const Index together = std::max<Index>(room / (lags * (nodes.size() + 1)), 1);
   for (Index first = 0; first < link.starts.size(); first += together) {
     const Index symbols = std::min(together, link.starts.size() - first);
     const Matrix<double> channel =
@@ -169,18 +185,7 @@ void fractional_responses(const std::vector<Fading::Tap>& taps, const Sounding& 
       for (Index from = 0; from < nodes.size(); from += batch) {
         check_interrupt();
         const Index count = std::min(batch, nodes.size() - from);
-        correlations.bottomRows(size - length).setZero();
-        for (Index k = 0; k < count; ++k) {
-          for (Index s = 0; s < length; ++s) {
-            correlations(s, k) =
-                std::conj(link.windows(s, q)) * (nodes.term(from + k, place(s)) / totals[s]);
-          }
-        }
-        fft::columns(correlations.data(), size, count, true);
-        for (Index k = 0; k < count; ++k) {
-          correlations.col(k).array() *= reversed.array();
-        }
-        fft::columns(correlations.data(), size, count, false);
+        correlate(q, from, count);
         for (Index column = 0; column < count * symbols; ++column) {
           const Index part = 2 * (from * symbols + column);
           kernels().add_split_product(lags, &channel(0, part), &channel(0, part + 1), 1,

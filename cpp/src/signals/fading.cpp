@@ -16,7 +16,7 @@ namespace {
 constexpr Index fading_stretch = 64 * TapGain::block;
 constexpr Index taps_at_once = 32;
 // The complex numbers that delayed copies of the signals may take at a time.
-constexpr Index room_for_copies = Index{1} << 22;
+constexpr Index room_for_copies = 4194304;
 
 Index nearest_sample(const Fading::Tap& tap) {
   return static_cast<Index>(std::nearbyint(tap.delay));
