@@ -90,8 +90,10 @@ void register_model(py::module_& module) {
   py::class_<Burst>(module, "Burst")
       .def(py::init<Index, Index, Indices>(), "first_symbol"_a, "last_symbol"_a, "subcarriers"_a);
   py::class_<Band>(module, "Band")
-      .def(py::init<Vector<double>, Vector<double>, Index, Index, bool, Indices, Index>(),
-           "delays"_a, "powers"_a, "spacing"_a, "half_width"_a, "coupled"_a, "runs"_a, "tail"_a);
+      .def(py::init<Vector<double>, Vector<double>, Vector<double>, Index, Index, bool, Indices,
+                    Index>(),
+           "delays"_a, "powers"_a, "heard"_a, "spacing"_a, "half_width"_a, "coupled"_a, "runs"_a,
+           "tail"_a);
   py::class_<Scattering>(module, "Scattering")
       .def(py::init(&scattering_from), "delays"_a, "dopplers"_a, "powers"_a)
       .def_property_readonly("symmetric", &Scattering::symmetric);

@@ -26,6 +26,7 @@ class Band:
         self,
         delays: Reals,
         powers: Reals,
+        heard: Reals,
         spacing: int,
         half_width: int,
         coupled: bool,

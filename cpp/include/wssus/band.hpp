@@ -12,9 +12,12 @@ namespace wssus {
 struct Band {
   /// In samples. The scattering function's whole delays then serve as indices into this list.
   Vector<double> delays;
-  /// P[m] for each subcarrier, in FFT order. Scores are means with the weights P².
+  /// P[m] for each subcarrier, in FFT order.
   Vector<double> powers;
-  /// The transform of P must vanish further than `half_width` from the multiples of `spacing`.
+  /// W[m], likewise. Scores are means over the subcarriers with the weights W P.
+  Vector<double> heard;
+  /// The transforms of P and W must vanish further than `half_width` from the multiples of
+  /// `spacing`.
   Index spacing = 1;
   Index half_width = 0;
   /// Whether those stretches of lags affect each other, as they do with power near half the rate.
@@ -24,6 +27,8 @@ struct Band {
   /// pulses.
   Indices runs;
   Index tail = 0;
+
+  [[nodiscard]] double weight() const { return heard.dot(powers); }
 };
 
 /// What the sums on a band share. The taps' Doppler spectra are written as real combinations of a

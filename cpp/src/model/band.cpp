@@ -43,8 +43,9 @@ Matrix<Complex> coupling_of(const DopplerBasis& basis, Index tap) {
 BandPlan::BandPlan(const Band& band, const Scattering& scattering, const DopplerBasis& basis,
                    const Lattice& lattice, double tolerance)
     : delays_(scattering.tap_count()), offsets_(shear_offsets(lattice.shear)) {
-  require(band.powers.size() == lattice.subcarriers && band.powers.squaredNorm() > 0,
-          "a band needs one power for each subcarrier, not all zero");
+  require(band.powers.size() == lattice.subcarriers && band.heard.size() == lattice.subcarriers &&
+              band.weight() > 0,
+          "a band needs a power and a weight for each subcarrier, not all zero");
   require(band.spacing > 0 && band.half_width >= 0 && band.tail >= 0,
           "a band's spacing must be positive, and its half width and tail not negative");
   for (Index tap = 0; tap < delays_.size(); ++tap) {

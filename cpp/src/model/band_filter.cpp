@@ -42,15 +42,18 @@ BandFilter::BandFilter(const Model& model, const Windows& windows)
       period_(model.lattice().step * model.band_plan().offsets().size()),
       lags_(lags_within(model.band(), std::max(windows.tx_length, windows.rx_length))),
       turns_(2 * period_),
-      comb_(model.band().powers.cast<Complex>()) {
+      combs_(model.lattice().subcarriers, 2),
+      sides_alike_(model.band().heard == model.band().powers) {
   for (Index k = 0; k < turns_.size(); ++k) {
     turns_[k] = phasor(static_cast<double>(k) / static_cast<double>(turns_.size()));
   }
   lag_ramps_ = lane_ramps(lags_, turns_);
-  fft::columns(comb_.data(), comb_.size(), 1, false);
+  combs_.col(0) = model.band().powers.cast<Complex>();
+  combs_.col(1) = model.band().heard.cast<Complex>();
+  fft::columns(combs_.data(), combs_.rows(), 2, false);
 
   const Vector<double>& offsets = model.band_plan().offsets();
-  const auto carriers = static_cast<double>(comb_.size());
+  const auto carriers = static_cast<double>(combs_.rows());
   moves_.resize(offsets.size(), 2 * lags_.size());
   for (Index column = 0; column < moves_.cols(); ++column) {
     const auto lag = static_cast<double>(column % 2 == 0 ? lags_[column / 2] : -lags_[column / 2]);
@@ -166,11 +169,11 @@ void BandFilter::select(Index tile) {
   transform_(kernel_, true);
 }
 
-void BandFilter::combs(bool one_tone, Lanes& factors) const {
+void BandFilter::combs(std::optional<Side> side, Lanes& factors) const {
   factors.resize(Eigen::NoChange, 2 * lags_.size());
   for (Index i = 0; i < lags_.size(); ++i) {
     const Eight turn = half_turns(lags_[i], lag_ramps_, i);
-    const Complex comb = one_tone ? 1 : comb_[lags_[i] % comb_.size()];
+    const Complex comb = side ? combs_(lags_[i] % combs_.rows(), side == Side::tx ? 0 : 1) : 1;
     (turn * comb).store(factors, 2 * i);
     (turn * std::conj(comb)).store(factors, 2 * i + 1);
   }

@@ -27,9 +27,11 @@ class BandFilter {
   /// Prepares the eight harmonics of one tile.
   void select(Index tile);
 
-  /// What turns a pulse's lag products into the covariance of the whole band, as a signal. With
-  /// `one_tone`, of the subcarrier at the carrier alone.
-  void combs(bool one_tone, Lanes& factors) const;
+  /// What turns one side's lag products into the covariance of its subcarriers, as a signal. With
+  /// no side, of the subcarrier at the carrier alone.
+  void combs(std::optional<Side> side, Lanes& factors) const;
+  /// Whether that is the same for both sides.
+  [[nodiscard]] bool sides_alike() const { return sides_alike_; }
 
   /// The map above for Side::rx, and its adjoint for Side::tx, in place.
   void apply(Side side, Lanes& signal);
@@ -48,7 +50,8 @@ class BandFilter {
 
   Vector<Complex> turns_;  // exp(i π k / N)
   Lanes lag_ramps_;        // exp(i π lane · lag / N)
-  Vector<Complex> comb_;   // Σ_m P[m] exp(i 2π m δ / M)
+  Matrix<Complex> combs_;  // Σ_m P[m] exp(i 2π m δ / M), and the same of W
+  bool sides_alike_;
   Matrix<Complex> moves_;  // (j mod the shear's period) × signal columns
 
   Matrix<Complex> correlations_;  // shapes × signal columns

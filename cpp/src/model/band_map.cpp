@@ -16,10 +16,10 @@ BandMap<Scalar>::BandMap(const Model& model, const Windows& windows, Index slack
   for (Index distance = -neighbors; distance <= neighbors; ++distance) {
     Vector<double> weights(carriers);
     for (Index m = 0; m < carriers; ++m) {
-      weights[m] = powers[m] * powers[floor_mod(m - distance, carriers)];
+      weights[m] = powers[m] * model.band().heard[floor_mod(m - distance, carriers)];
     }
     const double frequency = -static_cast<double>(distance) / static_cast<double>(carriers);
-    sources_.push_back({distance, form_.comb(weights / powers.squaredNorm()),
+    sources_.push_back({distance, form_.comb(weights / model.band().weight()),
                         phasor_ramp(frequency, 0, windows.rx_length).unaryExpr(&narrow<Scalar>)});
   }
 }

@@ -25,9 +25,10 @@ BandOqam::Run BandOqam::run_of(Index first, Index end) const {
   double moment = 0;
   for (Index m = first; m < end; ++m) {
     const Index bin = floor_mod(m, carriers);
-    neighbors.head(carriers - bin) += powers[bin] * powers.tail(carriers - bin);
-    neighbors.tail(bin) += powers[bin] * powers.head(bin);
-    moment += powers[bin] * powers[bin] * static_cast<double>(m);
+    const double heard = model_->band().heard[bin];
+    neighbors.head(carriers - bin) += heard * powers.tail(carriers - bin);
+    neighbors.tail(bin) += heard * powers.head(bin);
+    moment += heard * powers[bin] * static_cast<double>(m);
   }
   require(neighbors[0] > 0, "a run of subcarriers has no power");
   return {form_.tone(moment / neighbors[0]), neighbors};
@@ -94,7 +95,7 @@ double BandOqam::evaluate(const View<Complex>& tx, const View<Complex>& rx,
     }
     sum += add(runs_[i], tx, rx, gradient);
   }
-  const double lit = model_->band().powers.squaredNorm();
+  const double lit = model_->band().weight();
   if (gradient != nullptr) {
     gradient->tx /= lit;
     gradient->rx /= lit;

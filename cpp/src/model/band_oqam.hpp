@@ -24,7 +24,7 @@ class BandOqam {
  private:
   struct Run {
     SincForm<Complex>::Comb tone;
-    Vector<double> neighbors;  // Σ_m P[m] P[m + k]
+    Vector<double> neighbors;  // Σ_m W[m] P[m + k]
   };
 
   [[nodiscard]] Run run_of(Index first, Index end) const;

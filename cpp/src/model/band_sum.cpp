@@ -20,23 +20,27 @@ BandSum<Scalar>::BandSum(const Model& model, const Windows& windows)
       spectra_(filter_.lags(), filter_.period()),
       signal_(2 * lane_count, 2 * filter_.lags().size()) {}
 
-// Leaves in signal_ one tile of the covariance behind the channel.
+// Leaves in signal_ one tile of the covariance behind the channel, and in combs_ those of
+// the side that meets it.
 template <class Scalar>
 void BandSum<Scalar>::pass_through(Side side, Index tile) {
   filter_.select(tile);
-  filter_.combs(false, combs_);
+  filter_.combs(side == Side::rx ? Side::tx : Side::rx, combs_);
   for (Index column = 0; column < signal_.cols(); ++column) {
     (Eight::load(combs_, column) * spectra_.get(tile, column / 2, column % 2 == 1))
         .store(signal_, column);
   }
   filter_.apply(side, signal_);
+  if (!filter_.sides_alike()) {
+    filter_.combs(side, combs_);
+  }
 }
 
 template <class Scalar>
 void BandSum<Scalar>::build(Side side, const View<Scalar>& other) {
   built_from_.resize(0);
   spectra_.analyze(other, 0, spectra_.tile_count());
-  const double scale = scale_ / model_->band().powers.squaredNorm();
+  const double scale = scale_ / model_->band().weight();
   const auto received = [&](Index column) {
     return Eight::load(combs_, column).conj() * Eight::load(signal_, column) * scale;
   };
@@ -78,7 +82,7 @@ typename BandSum<Scalar>::Sums BandSum<Scalar>::sums(const View<Scalar>& tx, con
     }
     pass_through(Side::rx, tile);
     if (one_tone) {
-      filter_.combs(true, combs_);
+      filter_.combs(std::nullopt, combs_);
     }
     // A harmonic stands for its mirror image too, unless it is its own.
     Eight weights{};
@@ -109,7 +113,7 @@ Vector<double> BandSum<Scalar>::by_offset(const View<Scalar>& tx, const View<Sca
                                           const Indices& offsets) {
   Vector<Complex> totals = sums(tx, rx, false).by_harmonic;
   fft::columns(totals.data(), totals.size(), 1, false);
-  const double lit = model_->band().powers.squaredNorm();
+  const double lit = model_->band().weight();
   Vector<double> found(offsets.size());
   for (Index o = 0; o < offsets.size(); ++o) {
     found[o] = totals[floor_mod(offsets[o] - rx_offset_, totals.size())].real() / lit;

@@ -6,6 +6,7 @@ edges. The score of that link is exact too, so its interference errs only in pro
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import _core
 from .._base.arrays import Integers, Reals
 
 _LONGEST_SHEAR_PERIOD = 16  # symbols; the score's cost grows with it
@@ -39,22 +41,41 @@ class Taper(NamedTuple):
         return math.ceil(length * min((2 * self.half_width + 1) / self.spacing, 1))
 
     @property
+    def has_every_lag(self) -> bool:
+        return 2 * self.half_width + 1 >= self.spacing == len(self.powers)
+
+    @property
     def coupled(self) -> bool:
         """Whether power lies at half the sample rate, where a delay's response jumps."""
         return bool(np.abs(self.powers[_near_half_rate(len(self.powers), 2)]).max() > _LEAST_SPILL)
 
-    def oqam_runs(self, length: int, rough: bool) -> tuple[Integers, int]:
-        """The first and the end of each run of subcarriers that see the channel alike, and the
-        samples of the sinc's tails that count. Both follow the distance from half the rate."""
+    def core_band(self, delays: Reals, length: int, *, oqam: bool, rough: bool) -> _core.Band:
+        """For pulses of ``length`` taps. Equalized OQAM needs work on each subcarrier, so a few
+        stand for the rest: in a ``rough`` band they alone are heard, where the lags allow it."""
+        heard, runs = self.powers, np.zeros((0, 2), np.int64)
+        if oqam:
+            count = len(self.powers)
+            runs = self._runs(1 if rough else 0 if count <= 64 else 1 / 8)
+            if rough and self.has_every_lag:
+                lit = [m[self.powers[m] > 0] for m in itertools.starmap(np.arange, runs)]
+                middles = np.array([m[len(m) // 2] for m in lit])
+                heard, runs = np.zeros(count), middles[:, None] + [0, 1]
+                heard[middles] = list(map(len, lit))
+        tail = length * (8 if self.coupled and not rough else 1)  # the sinc's, near half the rate
+        lags = self.spacing, self.half_width, self.coupled
+        return _core.Band(delays, self.powers, heard, *lags, runs.ravel(), tail)
+
+    def _runs(self, growth: float) -> Integers:
+        """The first and the end of each run of subcarriers that see the channel alike. A run is
+        ``growth`` times as long as it is far from half the sample rate."""
         count = len(self.powers)
-        growth = 2 if rough else 0 if count <= 64 else 1 / 8
         edges = [0]
         while edges[-1] < count // 2:
             edges.append(min(edges[-1] + max(int(growth * edges[-1]), 1), count // 2))
         bounds = np.unique(np.r_[edges, count - np.array(edges)])
         weights = np.add.reduceat(np.fft.fftshift(self.powers) ** 2, bounds[:-1])
-        runs = np.stack([bounds[:-1], bounds[1:]], axis=1)[weights > 1e-11 * weights.sum()]
-        return runs.ravel() - count // 2, length * (8 if self.coupled and not rough else 1)
+        runs = np.stack([bounds[:-1], bounds[1:]], axis=1) - count // 2
+        return np.asarray(runs[weights > 1e-11 * weights.sum()])
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,12 +103,12 @@ class Allocation:
     def exact(self) -> Taper:
         lit = np.zeros(self.subcarriers)
         lit[self.bins] = 1
-        return Taper(lit, self._spacing, self._spacing)
+        return Taper(lit, self.subcarriers, self.subcarriers)
 
     def reported(self, length: int, period: int) -> Taper:
         """Within 0.01 dB of the exact score, for pulses of ``length`` taps."""
         if self._fills_its_grid:
-            return self.exact._replace(half_width=0)
+            return Taper(self.exact.powers, self._spacing, 0)
         width = 64
         while length * period > _REPORTED_WORK and 8 * width <= self._spacing:
             # A flat top leaves the comb as it is near its peaks. The power that goes missing
@@ -104,7 +125,7 @@ class Allocation:
     def searched(self, length: int, period: int, one_side_fixed: bool) -> Taper:
         """Cheap, with nearly the same optimum."""
         if self._fills_its_grid:
-            return self.exact._replace(half_width=0)
+            return Taper(self.exact.powers, self._spacing, 0)
         if length * period <= _SEARCH_WORK:
             return self.exact
         for width in _SEARCH_WIDTHS:

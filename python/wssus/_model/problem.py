@@ -18,6 +18,7 @@ _MAX_WORK = 2**33  # products in one lattice sum, which is some seconds
 # The share at which a stand-in's optimum scored best on the band itself. Its many taps cost time,
 # and on more subcarriers an edge is too small a part of a symbol for them to matter.
 _SOFTNESS, _SOFTENED_SUBCARRIERS = 0.02, 512
+_OQAM_SEARCH_WORK = 150_000  # taps × step, up to which OQAM's search can afford every lag
 _MAX_BAND_WORK = 2**29  # lags × the lattice's period, which is a minute or two
 
 
@@ -138,7 +139,15 @@ class Problem:
 
     @functools.cached_property
     def search_taper(self) -> Taper | None:
+        if self.band and self.equalized and self.longest * self.step <= _OQAM_SEARCH_WORK:
+            return self.band.exact
         return self.band and self.band.searched(self.longest, self._period, self.one_side_fixed)
+
+    @property
+    def can_descend(self) -> bool:
+        """Not so for equalized OQAM on a tapered band. Its two sums, which nearly cancel, are then
+        taken over different subcarriers, and a descent would find the difference."""
+        return not (self.equalized and self.search_taper and not self.search_taper.has_every_lag)
 
     def subcarrier_model(self) -> _core.Model:
         """With every lag, which single subcarriers of a band need."""
@@ -269,9 +278,9 @@ class Problem:
         if taper is None:
             return [model(scattering, None) for scattering in self.scatterings]
         self._check_band_size(taper)
-        shape = taper.powers, taper.spacing, taper.half_width, taper.coupled
-        runs, tail = taper.oqam_runs(self.longest, rough)
         return [
-            model(scattering, _core.Band(delays, *shape, runs, tail))
+            model(
+                scattering, taper.core_band(delays, self.longest, oqam=self.equalized, rough=rough)
+            )
             for scattering, delays in self._fractional_scatterings
         ]
