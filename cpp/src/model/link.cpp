@@ -49,6 +49,22 @@ Vector<double> gains_by_offset(const Model& model, const View<Scalar>& tx, const
   Matrix<Scalar> coefficients;
   correlator.spread(tx, reach);
   correlator.analyze(reach, rx, coefficients);
+  const Index latest = offsets.maxCoeff();
+  const Index span = delays.maxCoeff() - delays[0] + latest - offsets.minCoeff() + 1;
+  if (model.basis().sliding_pays(span, offsets.size())) {
+    Matrix<Complex> dense = Matrix<Complex>::Zero(coefficients.rows(), span);
+    for (Index j = 0; j < span; ++j) {
+      const Index column = column_of(0, latest - j);
+      if (column >= 0 && column < count && slot[column] >= 0) {
+        dense.col(j) = coefficients.col(slot[column]).template cast<Complex>();
+      }
+    }
+    const Vector<double> slid = model.basis().sliding_gains(delays, dense);
+    for (Index o = 0; o < offsets.size(); ++o) {
+      gains[o] = slid[latest - offsets[o]];
+    }
+    return model.wanted_subcarriers() * gains;
+  }
   Vector<Scalar> coupled(coefficients.rows());
   for (Index tap = 0; tap < delays.size(); ++tap) {
     check_interrupt();
