@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from . import _core, gabor
 from ._base import checks
 from ._base.arrays import Reals, decibels, same_type, unit, window
+from ._base.pickling import publish
 from ._model.problem import Problem
 from ._model.pulses import PulsePair, check_fit
 from ._model.scaling import aspect_ratio, best_subcarriers, matched_lattice
@@ -83,3 +84,6 @@ def sinr_bounds(scenario: Scenario, pulses: PulsePair) -> tuple[float, float]:
         return decibels(gain) - decibels(rest) if gain else -math.inf
 
     return bound(upper), bound(0 if scenario.burst else lower)
+
+
+publish(__name__, __all__)
