@@ -45,7 +45,7 @@ class Taper(NamedTuple):
         return 2 * self.half_width + 1 >= self.spacing == len(self.powers)
 
     @property
-    def coupled(self) -> bool:
+    def spills(self) -> bool:
         """Whether power lies at half the sample rate, where a delay's response jumps."""
         return bool(np.abs(self.powers[_near_half_rate(len(self.powers), 2)]).max() > _LEAST_SPILL)
 
@@ -61,8 +61,11 @@ class Taper(NamedTuple):
                 middles = np.array([m[len(m) // 2] for m in lit])
                 heard, runs = np.zeros(count), middles[:, None] + [0, 1]
                 heard[middles] = list(map(len, lit))
-        tail = length * (8 if self.coupled and not rough else 1)  # the sinc's, near half the rate
-        lags = self.spacing, self.half_width, self.coupled
+        tail = length * (8 if self.spills and not rough else 1)  # the sinc's, near half the rate
+        # The stretches of lags meet only through the pulses' spectra at half the rate. Unless a
+        # wide band keeps those low, a descent would make use of leaving that out.
+        wide = 2 * self.powers.sum() > len(self.powers)
+        lags = self.spacing, self.half_width, self.spills or not wide
         return _core.Band(delays, self.powers, heard, *lags, runs.ravel(), tail)
 
     def _runs(self, growth: float) -> Integers:
@@ -88,6 +91,11 @@ class Allocation:
         """Counted from the carrier, in rising order."""
         half = self.subcarriers // 2
         return np.sort((self.bins + half) % self.subcarriers - half)
+
+    @property
+    def width(self) -> int:
+        """From the lowest lit subcarrier to the highest."""
+        return int(self.signed[-1] - self.signed[0]) + 1
 
     @property
     def is_centered(self) -> bool:

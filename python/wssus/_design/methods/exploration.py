@@ -36,6 +36,8 @@ def from_scratch(task: Task) -> Outcome:
 def improve(task: Task, pair: Pair, effort: Effort = THOROUGH) -> Outcome:
     """The local optimum at the pair's timing: a descent, or one eigenvector where that is it."""
     problem = task.problem
+    if not problem.can_descend:
+        task = replace(task, problem=problem.idealized())
     # Only the plain score is a Rayleigh quotient, and the eigen-solver's real arithmetic cannot
     # hold a shear's complex phases.
     special = problem.equalized or problem.burst or problem.band or problem.guarded

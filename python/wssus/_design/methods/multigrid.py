@@ -37,8 +37,7 @@ def narrowed(problem: Problem) -> Problem | None:
     """A narrow band's own subcarriers, about the carrier of a lower sample rate."""
     if problem.band is None:
         return None
-    lit = problem.band.signed
-    width = int(lit[-1] - lit[0]) + 1
+    lit, width = problem.band.signed, problem.band.width
     count = _fewer_subcarriers(problem, max(_FEWEST_SUBCARRIERS, _OVERSAMPLING * width))
     if count is None:
         return None

@@ -68,19 +68,33 @@ def _from_whole_lattice(task: Task) -> Found:
 
 def _on_band(task: Task) -> Found:
     """A gradient on a band costs a hundred on its stand-in, so the band only gets a polish."""
-    task = replace(task, problem=replace(task.problem, one_side_fixed=not task.both_free))
-    roughs = [task.start] if task.start is not None else _rough_on_band(task)
-    outcome = band_polish.polished(task, roughs)
+    if not task.both_free:
+        task = replace(task, problem=replace(task.problem, one_side_fixed=True))
+    problem = task.problem
+    if task.both_free and task.start is None and (narrow := multigrid.narrowed(problem)):
+        return _from_lower_rate(task, narrow)
+    if not problem.can_descend:
+        outcome = _rescored(problem, optimum(replace(task, problem=problem.idealized())).outcome)
+    elif task.start is not None:
+        outcome = band_polish.polished(task, [task.start])
+    else:
+        roughs = (optimum(replace(task, problem=each)) for each in band_polish.stand_ins(task))
+        outcome = band_polish.polished(task, [rough.outcome.pair for rough in roughs])
     return Found(outcome, rivals.on_band(task, outcome.pair))
 
 
-def _rough_on_band(task: Task) -> list[Pair]:
+def _from_lower_rate(task: Task, narrow: Problem) -> Found:
+    """A narrow band is much the same link at a lower rate, for the baselines too."""
     problem = task.problem
-    if task.both_free and (narrow := multigrid.narrowed(problem)):
-        pair = optimum(replace(task, problem=narrow)).outcome.pair
-        return [multigrid.refined(pair, narrow, problem)]
-    stand_ins = band_polish.stand_ins(task)
-    return [optimum(replace(task, problem=each)).outcome.pair for each in stand_ins]
+    rough, near = optimum(replace(task, problem=narrow))
+    pair = multigrid.refined(rough.pair, narrow, problem)
+    if problem.can_descend and band_polish.is_faithful(problem):
+        return Found(band_polish.polished(task, [pair]), near)
+    return Found(_rescored(problem, replace(rough, pair=pair)), near)
+
+
+def _rescored(problem: Problem, outcome: Outcome) -> Outcome:
+    return replace(outcome, history=(decibels(problem.sinr(outcome.pair)),))
 
 
 def _thinned(coarse_task: Task, best: Pair, near: list[str]) -> list[str]:
