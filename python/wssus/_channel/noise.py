@@ -83,7 +83,18 @@ def echoes(powers: Reals, floor: float, looks: float) -> Reals:
         spread = excess.repeat(block[0], 0).repeat(block[1], 1)[: len(kept), : kept.shape[1]]
         kept = np.where(found, kept, spread)
         found |= spread > 0
-    return kept
+    return kept + _in_occupied_band(powers, found, floor, looks)
+
+
+def _in_occupied_band(powers: Reals, found: NDArray[np.bool_], floor: float, looks: float) -> Reals:
+    """The faintest echoes, sought over just those Doppler shifts that many others have."""
+    users = found.sum(axis=0)
+    cells = ~found & (3 * users > users.max())
+    counts = np.maximum(cells.sum(axis=1), 1)
+    means = (powers * cells).sum(axis=1) / counts
+    # One trial for each delay, and a missed echo costs as much as a false one: hence less caution.
+    limits = floor * _threshold(looks * np.maximum(counts / _HANN_CORRELATION, 1), len(means) / 10)
+    return np.asarray(cells * np.where(means > limits, means - floor, 0)[:, None])
 
 
 def circular_sums(values: Reals, count: int) -> Reals:
@@ -93,7 +104,7 @@ def circular_sums(values: Reals, count: int) -> Reals:
     return sums
 
 
-def _threshold(looks: float | Reals, trials: int) -> Reals:
+def _threshold(looks: float | Reals, trials: float) -> Reals:
     """Over the floor."""
     return np.maximum(_quantile(looks, 1 - _FALSE_ALARM / trials), _RIPPLE)
 
