@@ -49,7 +49,7 @@ def test_one_half_predicts_a_long_replay(seed):
     best = wssus.design(scenario)
     literal = replayed_sinr_db(scenario, best.pulses, tones, np.linspace(0.41, 4, 150), random)
     assert best.score.sinr_db == pytest.approx(literal, abs=0.5)
-    replayed = wssus.link.replay(scenario, best.pulses, record[2048:], bursts=150, **SOUNDER)
+    replayed = wssus.link.replay(scenario, best.pulses, record[2048:], bursts=200, **SOUNDER)
     assert replayed.predicted_sinr_db == pytest.approx(best.score.sinr_db)
     assert replayed.sinr_db == pytest.approx(best.score.sinr_db, abs=0.5)
 

@@ -23,7 +23,7 @@ from . import frames, trials
 from .bank import Bank
 from .realizations import Realization, generator
 
-_BURSTS = 200
+_BURSTS = 200, 2000  # by default one for each row, as fewer can beat with the fading
 _SKIRT = 4  # bins to each side of an echo, into which the taper spreads it
 
 
@@ -54,7 +54,7 @@ def replay(
     unwrap: bool = True,
     tune: bool | None = None,
     align: bool = False,
-    bursts: int = _BURSTS,
+    bursts: int | None = None,
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
 ) -> Replay:
@@ -66,7 +66,7 @@ def replay(
 
     ``tune`` removes the mean Doppler shift; by default it does if the scenario's
     channel has none. ``align`` moves the record's mean delay to that of the scenario's channel.
-    ``progress`` receives (done, total).
+    By default there is a burst for each row, from 200 to 2000. ``progress`` receives (done, total).
     """
     checks.instance("scenario", scenario, Scenario)
     record: Points | Record
@@ -98,12 +98,11 @@ def replay_record(
     method: sounder.Method,
     tune: bool | None,
     align: bool,
-    bursts: int = _BURSTS,
+    bursts: int | None = None,
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
 ) -> Replay:
     bank, random = Bank(scenario, pulses), generator(seed)
-    count = checks.whole("bursts", bursts, 1, 10**7)
     if scenario.cyclic:
         raise ValueError("the scenario is cyclic, but a record does not repeat; use cyclic=False")
     if not isinstance(record, Record) or record.interval is None or record.domain != "delay":
@@ -111,6 +110,8 @@ def replay_record(
             f"{record.name} cannot be replayed; give impulse responses with a common phase, and "
             "their interval (--interval)"
         )
+    default = min(max(len(record.responses), _BURSTS[0]), _BURSTS[1])
+    count = checks.whole("bursts", default if bursts is None else bursts, 1, 10**7)
     channel, frame = scenario.channel, frames.plan(bank, None)
     found = sounder.estimate(record.responses, record.sample_rate, record.interval, method)
     tuned = channel.tuned() == channel if tune is None else checks.flag("tune", tune)
