@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.arrays import Reals
+from . import text
 from .headers import Hints
 from .links import chosen_links, numbered
 
@@ -19,12 +20,14 @@ def is_arrivals(content: bytes, suffix: str) -> bool:
 
 def read_tree(content: bytes, hints: Hints) -> dict[str, Any]:
     """One receiver's arrivals. Links count through ranges first, then depths, then sources."""
-    tokens = content.removeprefix(b"\xef\xbb\xbf").upper().split()
-    if b"\0" in content[:64] or tokens[:1] == [b"'3D'"]:
+    binary = re.match(rb"(?s).\0\0\0|\0\0\0", content)  # Fortran's record marker
+    tokens = [] if binary else text.decode(content, hints.encoding).upper().split()
+    tokens[:1] = [token.lstrip("\ufeff") for token in tokens[:1] if token != "\ufeff"]
+    if binary or tokens[:1] == ["'3D'"]:
         raise ValueError(f"binary and 3D arrivals are not read; {_REMEDY}")
-    tagged = tokens[:1] == [b"'2D'"]
+    tagged = tokens[:1] == ["'2D'"]
     try:
-        numbers = np.array([token.replace(b"D", b"E") for token in tokens[tagged:]], float)
+        numbers = np.array([token.replace("D", "E") for token in tokens[tagged:]], float)
         sources, receivers, start = _header(numbers, tagged)
         # Older versions write no imaginary part of the delay.
         readings = (_arrivals(numbers[start:], sources, receivers, width) for width in (8, 7))

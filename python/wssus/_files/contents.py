@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._base.arrays import Reals, Samples
+from .._base.units import plain
 from .headers import option
 
 # As channel emulators and the standards' tables name them.
@@ -58,7 +59,7 @@ class Points:
 
     def _kind(self, word: str) -> str | None:
         """None for a path that does not fade."""
-        key = re.sub(r"[\s_']|^-|-(?!$)", "", word.lower())
+        key = re.sub(r"[\s_'.*]|^-|-(?!$)", "", plain(word).lower())
         if re.fullmatch(_STEADY, key):
             return None
         if re.fullmatch(_RICIAN, key) and self.k_factors_db is not None:
