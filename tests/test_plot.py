@@ -112,7 +112,11 @@ def test_the_carrier_spectrum_shows_the_channel_and_the_aclr(ax):
     narrow = dataclasses.replace(found, scenario=found.scenario.replace(bandwidth=8.5e6))
     plot.carrier_spectrum(ax, narrow)
     sent = wssus.emission(narrow.scenario, found.pulses)
-    np.testing.assert_allclose(ax.lines[0].get_data(), [sent.frequencies / 1e6, sent.spectrum_db])
+    megahertz, levels = ax.lines[0].get_data()
+    for place in (100, 256, 480):
+        near = np.abs(sent.frequencies - 1e6 * megahertz[place] + 1) <= 10e6 / 64 / 2
+        mean = np.mean(10 ** (sent.spectrum_db[near] / 10))
+        assert levels[place] == pytest.approx(10 * np.log10(mean))
     assert ax.lines[0].get_label() == f"cp-ofdm, ACLR {sent.aclr_db:.1f} dB"
     assert [line.get_xdata()[0] for line in ax.lines[1:]] == [-4.25, 4.25]
 

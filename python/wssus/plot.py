@@ -190,15 +190,19 @@ def subcarrier_sinr(ax: "Axes", design: Design, others: Iterable[Design] = ()) -
 
 
 def carrier_spectrum(ax: "Axes", design: Design, others: Iterable[Design] = ()) -> None:
-    """The power density of all lit subcarriers together, with the channel's edges and the ACLR."""
+    """The power density of all lit subcarriers together, with the channel's edges and the ACLR.
+
+    It is averaged over one subcarrier spacing, since the ripple would fill the plot.
+    """
     prefix, size = prefix_for(design.scenario.sample_rate / 2)
     for index, each in enumerate((design, *others)):
         sent = emission(each.scenario, each.pulses)
         aclr = "" if sent.aclr_db is None else f", ACLR {sent.aclr_db:.1f} dB"
+        width = len(sent.frequencies) // each.scenario.subcarriers
+        power = np.pad(10 ** (sent.spectrum_db / 10), (width // 2, (width - 1) // 2), "wrap")
         ax.plot(
             sent.frequencies / size,
-            sent.spectrum_db,
-            linewidth=0.7 if index else 1.2,
+            _decibels(np.convolve(power, np.ones(width) / width, "valid")),
             zorder=2 if index else 3,
             label=text(each.method) + aclr,
         )
