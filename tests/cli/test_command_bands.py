@@ -98,7 +98,7 @@ def test_a_standard_is_the_library_s(command):
 
 
 def test_a_saved_standard_keeps_its_frame_and_its_tuning(command):
-    command(f"design {WIFI} --method wola -o d.npz")
+    assert "An ACLR of inf says only" in command(f"design {WIFI} --method wola -o d.npz")
     again = command("evaluate d.npz --json --channel TDL-D --delay-spread 100ns")
     assert (again["scenario"]["system"], "tuned" in again) == ("802.11p", False)
     other = command("evaluate d.npz --json --prefix 12")["scenario"]
@@ -182,6 +182,11 @@ def test_every_comparison_has_its_tuned_figures(command, line):
     plain, tuned = (command(f"{line} --json {SHIFTED} {flag}") for flag in ("", "--tune"))
     assert plain["tuned"] == {key: tuned[key] for key in plain["tuned"]}
     assert "tuned" in command(f"{line} {SHIFTED}")
+
+
+def test_a_pure_shift_leaves_no_lead_once_tuned(command):
+    out = command(f"design {SMALL} --taps 48 --doppler 0 --shift 5kHz --snr inf --method wola")
+    assert "Tuned: +0.00 dB against cp-ofdm" in out
 
 
 def test_a_slight_shift_adds_nothing(command):

@@ -86,6 +86,8 @@ def test_simulate_gives_the_rate_net_of_pilots(command):
         ("design --neighbors 1 --plot r.png --plot-rates r.png", "another output"),
         ("simulate --pilots 4", "SYMBOLS,SUBCARRIERS"),
         ("simulate --pilots 2,4 --scheme oqam", "QAM"),
+        ("design --neighbors 1 --pilots 2,600", "512"),
+        ("simulate --framing ofdm --shear 0.5", "--framing continuous"),
         ("simulate --order 5", "order"),
     ],
 )

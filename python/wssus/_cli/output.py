@@ -166,6 +166,8 @@ def print_scores(
     headers += [*(["tuned dB"] if tuned else []), "leakage dB", *(_EMISSION[k][0] for k in shown)]
     print_table(headers, (row(*each, sent) for each, sent in zip(designs, figures, strict=True)))
     print(f"\nLeakage is the share of the tx energy beyond +/-{beyond:g} subcarrier spacings.")
+    if any(each.get("aclr_db") == math.inf for each in figures):
+        print("An ACLR of inf says only that the adjacent channels lie beyond the sampled band.")
     print_notes(scenario, bool(tuned))
 
 

@@ -4,11 +4,16 @@ from argparse import Namespace
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 import wssus
 
 from .._base import checks
 from .._design.result import Design
+from .._link.bank import Bank
 from .._link.equalizers import multiplications
+from .._link.frames import plan
+from .._link.rates import one_tap
 from .._link.realizations import generator
 from .._model.scenario import Scenario
 from . import output
@@ -19,11 +24,10 @@ Rates = dict[str, dict[str, Any]]
 def check_draws(options: Namespace, scenario: Scenario) -> None:
     checks.whole("--realizations", options.realizations, 2, 10**7)
     generator(options.seed)
-    if options.pilots and (scenario.scheme == "oqam" or scenario.cyclic or scenario.burst):
-        raise ValueError(
-            "--pilots needs QAM on an endless stream; leave it out, or --scheme oqam, --cyclic "
-            "and --burst"
-        )
+    if options.pilots:
+        # Whether a grid fits does not depend on the pulses, so a stand-in finds out early.
+        taps = np.ones(scenario.pulse_length)
+        plan(Bank(one_tap(scenario), wssus.PulsePair(taps, taps)), options.pilots)
 
 
 def draws(options: Namespace) -> dict[str, Any]:

@@ -147,10 +147,11 @@ def _draw(options: Namespace, comparison: _Comparison) -> None:
 
 def _leads(level: float, rivals: list[Design]) -> str:
     """Over the scheme's usual pulse, and over the best baseline if that is another."""
-    finite = [each for each in rivals if math.isfinite(level - each.score.sinr_db)]
-    best = sorted(finite, key=lambda each: -each.score.sinr_db)
-    leads = {each.method: level - each.score.sinr_db for each in (*finite[:1], *best[:1])}
-    return " and ".join(f"{lead:+.2f} dB against {name}" for name, lead in leads.items())
+    scores = {each.method: each.score.sinr_db for each in rivals}
+    names = [*list(scores)[:1], *sorted(scores, key=lambda name: -scores[name])[:1]]
+    # Two pairs that are both free of noise and interference are level.
+    leads = {name: 0 if level == scores[name] else level - scores[name] for name in names}
+    return " and ".join(f"{x:+.2f} dB against {k}" for k, x in leads.items() if math.isfinite(x))
 
 
 def _print_verdict(plain: _Comparison, tuned: _Comparison) -> None:
@@ -177,7 +178,7 @@ def _print_standard(comparison: _Comparison, facts: Mapping[str, Any]) -> None:
     if rows := transmitters.limit_rows(shown):
         output.print_table([f"{system}'s limits", "limit", *(d.method for d in shown)], rows)
         print("\nThe figures are the pulses' alone, before any filter or amplifier.")
-        print("--min-aclr and --max-evm make a design meet them.")
+        print("--min-aclr and --max-evm hold a designed tx pulse to the limits.")
     else:
         print(
             f"No ACLR or EVM limits of {system} are on record; --min-aclr and --max-evm set yours."

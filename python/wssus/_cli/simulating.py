@@ -14,6 +14,7 @@ from .._files.figures import new_figure, save_figure
 from .._link.constellations import bits_per_axis
 from .._link.rates import ratio_name, usual_receivers
 from .._link.simulation import Simulation
+from .._model.carrier import Carrier
 from .._model.scenario import Scenario
 from . import output, pulses, rating, scenarios, transmitters, tuning
 from .paths import check_outputs
@@ -29,6 +30,11 @@ def simulate(options: Namespace) -> None:
         given = pulses.given_design(options)
         scenario = given.scenario if given else scenarios.scenario(options)
         rating.check_draws(options, scenario)
+        if options.framing == "ofdm" and (scenario.cyclic or not Carrier(scenario).is_ofdm):
+            raise ValueError(
+                "--framing ofdm needs QAM on a stream, with no shear and a step of at least M; "
+                "use --framing continuous"
+            )
         rivals = _rivals(options, scenario)
         result = given or wssus.design(scenario, progress=report)
     own = {result.method: result}

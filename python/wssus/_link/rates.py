@@ -14,14 +14,17 @@ def ratio_name(scenario: Scenario) -> str:
     return "in-band ratio" if scenario.neighbors else "SINR"
 
 
-def usual_receivers(scenario: Scenario) -> dict[str, Design]:
-    """Those of a plain CP-OFDM transmitter that fit the scenario, each with its own equalizer."""
+def one_tap(scenario: Scenario) -> Scenario:
     with warnings.catch_warnings():  # the scenario's maker was told
         warnings.filterwarnings("ignore", "rounding delays")
-        one_tap = scenario.replace(neighbors=0)
+        return scenario.replace(neighbors=0)
+
+
+def usual_receivers(scenario: Scenario) -> dict[str, Design]:
+    """Those of a plain CP-OFDM transmitter that fit the scenario, each with its own equalizer."""
     found = {}
     with contextlib.suppress(NotDefinedError):  # each needs more room than the one before
-        found["cp-ofdm, one tap"] = design(one_tap, "cp-ofdm")
+        found["cp-ofdm, one tap"] = design(one_tap(scenario), "cp-ofdm")
         if scenario.neighbors:
             found["cp-ofdm, banded"] = design(scenario, "cp-ofdm")
         found["raised cosine"] = design(scenario, "wola", fixed_tx="cp-ofdm")
