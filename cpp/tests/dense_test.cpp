@@ -2,7 +2,7 @@
 
 #include "support.hpp"
 
-namespace wssus {
+namespace wssus::test {
 namespace {
 
 using DenseTest = EachInstructionSet;
@@ -86,4 +86,4 @@ TEST_P(DenseTest, TheTriangularFactorKeepsASingularGramMatrix) {
 INSTANTIATE_TEST_SUITE_P(Kernels, DenseTest, testing::ValuesIn(instruction_sets()));
 
 }  // namespace
-}  // namespace wssus
+}  // namespace wssus::test
