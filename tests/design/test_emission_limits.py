@@ -269,3 +269,9 @@ def test_the_reference_aclr_costs_next_to_nothing():
     idealized = scenario.replace(active=None, bandwidth=None)
     free = wssus.design(idealized).score.sinr_db
     assert wssus.evaluate(idealized, found.pulses).sinr_db > free - 0.02
+
+
+def test_a_worst_case_stays_off_the_empty_subcarriers_beside_a_narrow_allocation():
+    scenario = small(subcarriers=32, step=36, pulse_length=48, snr_db=40, active=range(-2, 2))
+    found = wssus.design_worst_case(scenario, [scenario.channel, OTHER])
+    assert wssus.leakage_db(scenario, found.pulses, 4) < -13

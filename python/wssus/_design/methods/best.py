@@ -6,18 +6,20 @@ from typing import NamedTuple
 from ..._base.arrays import decibels, window
 from ..._model.problem import Pair
 from ..._model.sampling import SampledChannel, mean_channel
-from . import baselines, constrained, multigrid, placement, rivals, search
+from . import band_finish, baselines, constrained, multigrid, placement, rivals, search
 from .conditioning import needs_guard
 from .constrained import Solution
 from .descent import THOROUGH, Effort
 from .feasibility import checked_region
 from .limits import EvmLimit
+from .multipliers import Multipliers
 from .region import Region
 from .starts import Start, gaussians
 from .task import NotDefinedError, Outcome, Task
 
 _IN_BAND_DB = "in-band ratio (dB)"
 _GUARDED_DB = "in-band ratio over noise enhancement (dB)"
+_BASELINE_KEPT = "a baseline, which is ahead of the search on this band"
 _ALIKE = 1e-12  # two scores of one pair differ by this much rounding
 _SINGLE_STARTS = 2  # the designs for the other channels lie further from the worst case
 _CHEAP_TAPS = 1024  # up to here, a search from scratch costs little more than a polish
@@ -72,10 +74,7 @@ def _from_idealized_band(task: Task, region: Region, free: Pair | None) -> _Foun
     """The limits are the real carrier's throughout. Only the score has a stand-in."""
     rough = _constrained_optimum(replace(task, problem=task.problem.idealized()), region).solution
     others = [pair for pair in (free, task.start) if pair is not None]
-    # Each iteration is dear here, so only the most promising start gets any, at its own timing:
-    # another timing gains under 0.001 dB.
-    start = constrained.most_promising(task, region, [rough.outcome.pair, *others])
-    solution = constrained.solve(task, region, start, rough.multipliers, _POLISH)
+    solution = band_finish.finished(task, region, rough, others, _POLISH)
     return _Found(solution, rivals.on_band(task, solution.outcome.pair))
 
 
@@ -146,6 +145,10 @@ def _improved(task: Task, region: Region, start: Pair) -> Outcome:
         outcome = search.improve(task, start)
         if region.holds(outcome.pair.tx):
             return outcome
+    if task.problem.band:
+        multipliers = Multipliers.fresh(len(task.problem.channels), region)
+        given = Outcome(start, (decibels(task.problem.sinr(start)),), True, _BASELINE_KEPT)
+        return band_finish.finished(task, region, Solution(given, multipliers), [], _POLISH).outcome
     return constrained.solve(task, region, start).outcome
 
 
