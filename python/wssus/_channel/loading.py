@@ -91,7 +91,7 @@ def _widths(rows: Points, kinds: list[str]) -> Reals:
         kind: doppler_moments(_unit_tap(kind)).spread * (2 if measure == "2sigma" else 1)
         for kind in set(kinds)
     }
-    return rows.widths / np.array([units[kind] for kind in kinds])
+    return np.asarray(rows.widths / [units[kind] for kind in kinds])
 
 
 def _unit_tap(kind: str) -> list[Cluster]:

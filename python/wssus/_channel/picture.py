@@ -27,6 +27,7 @@ def scattering(ax: "Axes", channel: Channel) -> None:
     levels = np.ma.masked_less(10 * np.log10(np.maximum(cells / cells.max(), 1e-30)), -_RANGE_DB)
     (time, second), (frequency, hertz) = (prefix_for(float(np.abs(each).max())) for each in edges)
     mesh = ax.pcolormesh(edges[0] / second, edges[1] / hertz, levels.T, vmin=-_RANGE_DB, vmax=0)
+    ax.set_facecolor(mesh.cmap(0.0))
     ax.figure.colorbar(mesh, ax=ax, label="Power (dB)")
     ax.set_title(f"Scattering function of {text(channel.name)}")
     ax.set_xlabel(f"Delay ({time.replace('u', 'µ')}s)")
@@ -36,7 +37,8 @@ def scattering(ax: "Axes", channel: Channel) -> None:
 def _points(cluster: Cluster) -> tuple[Reals, Reals, Reals]:
     """Each path as a cloud of equal points that fill its spectra and delay ranges."""
     smeared = len(cluster.spectra) + len(cluster.delay_ranges)
-    count = int(np.clip(2**21 // len(cluster.powers), 16, 2**14)) if smeared else 1
+    most = 2**20 if cluster.delay_ranges else 2**14
+    count = int(np.clip(2**21 // len(cluster.powers), 16, most)) if smeared else 1
     # Irrational steps fill several ranges at once, evenly.
     roots = iter(np.sqrt([2, 3, 5, 7, 11, 13, 17, 19] * smeared))
     steps, times, shifts = np.arange(1, count + 1), np.zeros(count), np.zeros(count)

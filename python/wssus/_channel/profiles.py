@@ -97,7 +97,7 @@ def clusters(
 
 def _delays(name: str, delay_spread: float | None, max_doppler: float) -> Reals:
     profile = profiles()[name]
-    delays = np.array(profile["delays"], float)
+    delays: Reals = np.array(profile["delays"], float)
     if not is_scalable(name):
         if delay_spread is not None:
             raise ValueError(

@@ -49,4 +49,4 @@ def _gauss_rule(points: Reals) -> tuple[Reals, Reals]:
         beside.append(np.sqrt((vector**2).sum()))
         basis.append(vector / beside[-1])
     lines, vectors = eigh_tridiagonal(np.array(diagonal), np.array(beside[:-1]))
-    return lines, vectors[0] ** 2
+    return np.asarray(lines, float), vectors[0] ** 2

@@ -145,7 +145,7 @@ def summary(delays: Reals, powers: Reals, cells: Reals, floor: float) -> Finding
 
 def _floor_is_weak_taps(cells: Reals) -> bool:
     """Taps sounded too slowly are as white as noise. Only many empty delays show a floor."""
-    empty = np.count_nonzero(~cells.any(axis=1))
+    empty = int(np.count_nonzero(~cells.any(axis=1)))
     return cells.shape[1] > 1 and empty < 8 and doubts.fills_the_band(cells.sum(axis=0))
 
 
@@ -174,7 +174,7 @@ def _wrapped_transfer(profile: Reals) -> int:
 
 def _axis(count: int, wrapped: int) -> Reals:
     """0 to count − 1, but the last ``wrapped`` come a turn earlier, or the first a turn later."""
-    return (np.arange(float(count)) + wrapped) % count - wrapped
+    return np.asarray((np.arange(count) + wrapped) % count - wrapped, float)
 
 
 def _points(

@@ -23,7 +23,7 @@ class Responses(NamedTuple):
 
 def impulse_responses(transfer: Complexes) -> Responses:
     """``transfer`` is (times, subcarriers), rising or in FFT order, with zeros in empty columns."""
-    known = transfer.any(axis=0)
+    known = np.count_nonzero(transfer, axis=0) > 0
     if known.sum() < _FEWEST:
         raise ValueError(
             f"responses has {known.sum()} subcarriers that are not empty; give at least {_FEWEST}, "

@@ -118,9 +118,9 @@ def _describes(found: set[str], role: str) -> bool:
         about = found & {"doppler", "fading", "spectral"}
         return bool("spectrum" in found or (kinds and about)) and not any(map(is_unit, found))
     in_hertz = any(word.endswith("hz") for word in found)
-    about = found & (_NAMES["doppler"] - {"shift"}) or ("spread" in found and in_hertz)
+    of_doppler = found & (_NAMES["doppler"] - {"shift"}) or ("spread" in found and in_hertz)
     measured = any(found & marks for marks in _WIDTHS.values())
-    return bool(about) and measured and not found & _NAMES["delay"]
+    return bool(of_doppler) and measured and not found & _NAMES["delay"]
 
 
 def candidates(headers: Sequence[str], role: str, hints: Hints) -> list[int]:
@@ -246,7 +246,7 @@ def _converted(values: Reals, header: str, role: str, hints: Hints) -> Reals:
         )
     (unit,) = stated
     if not isinstance(unit, str):
-        return values.clip(-1e200, 1e200) * unit[0] / unit[1]
+        return np.asarray(values.clip(-1e200, 1e200) * unit[0] / unit[1])
     if unit == "dB":
         return values
     if (values < 0).any():

@@ -194,4 +194,8 @@ def _stretches(
     gains = np.sqrt(np.maximum(powers - noise, 0) / np.maximum(powers, 1e-300))
     for place in (np.arange(count) + 0.5) / count * (rows - size + 1):
         begin = np.exp(2j * np.pi * shifts * interval * (margin + place % 1))
-        yield columns, shifts[tones], gains * series(int(place)) * begin[tones]
+        yield (
+            columns.astype(np.int64),
+            shifts[tones].astype(float),
+            gains * series(int(place)) * begin[tones],
+        )
