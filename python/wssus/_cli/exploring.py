@@ -4,7 +4,7 @@ import contextlib
 import functools
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -33,7 +33,7 @@ def tradeoff(options: Namespace) -> None:
     scenario, beyond = _scenario(options), options.leakage_beyond
     # The deepest first, as it may be refused.
     limits = {f"limit {x:g} dB": x for x in sorted({*options.limits})} | {"no limit": None}
-    remakes = {
+    remakes: dict[str, Callable[..., Design]] = {
         label: functools.partial(
             wssus.design, **pulses.limits(scenarios.at(options, max_leakage=x))
         )
