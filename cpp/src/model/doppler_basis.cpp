@@ -211,7 +211,7 @@ void DopplerBasis::couple(Index tap, const View<Scalar>& coefficients, Span<Scal
 }
 
 bool DopplerBasis::sliding_pays(Index columns, Index shifts) const {
-  constexpr Index most_entries = Index{1} << 24;
+  constexpr Index most_entries = 16'000'000;
   // What an entry of W costs for each column, in the time of one product within `couple`.
   constexpr Index transform_cost = 8;
   const Index rank = functions_.cols();
