@@ -12,7 +12,6 @@ from .._base import checks
 from .._design.result import Design
 from .._link.bank import Bank
 from .._link.equalizers import multiplications
-from .._link.frames import plan
 from .._link.rates import one_tap
 from .._link.realizations import generator
 from .._model.scenario import Scenario
@@ -25,6 +24,8 @@ def check_draws(options: Namespace, scenario: Scenario) -> None:
     checks.whole("--realizations", options.realizations, 2, 10**7)
     generator(options.seed)
     if options.pilots:
+        from .._link.frames import plan  # it loads SciPy, which a plain design does without
+
         # Whether a grid fits does not depend on the pulses, so a stand-in finds out early.
         taps = np.ones(scenario.pulse_length)
         plan(Bank(one_tap(scenario), wssus.PulsePair(taps, taps)), options.pilots)
