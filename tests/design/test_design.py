@@ -317,7 +317,7 @@ channel = wssus.Channel.standard("EVA", max_doppler=70)
 scenario = wssus.Scenario(channel, sample_rate=30.72e6, subcarriers=2048, step=2192,
                           pulse_length=2**17, snr_db=60)
 models, start = Problem.of(scenario).models, np.hanning(2**17)
-goal = _core.Goal(1e-6, False, True, True, True, [], 1.0, None, None)
+goal = _core.Goal(1e-6, False, True, True, True, [], 1.0, [], [], None)
 def announce():
     time.sleep(0.5)  # it can only go on from here if the core has released the GIL
     print("running", flush=True)
