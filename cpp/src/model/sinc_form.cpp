@@ -1,5 +1,6 @@
 #include "model/sinc_form.hpp"
 
+#include "numerics/dense.hpp"
 #include "numerics/fft.hpp"
 #include "numerics/loops.hpp"
 #include "numerics/require.hpp"
@@ -106,16 +107,8 @@ Matrix<Scalar> SincForm<Scalar>::convolved(const Comb& comb, const Matrix<Scalar
 template <class Scalar>
 Matrix<Scalar> SincForm<Scalar>::coupled(Index shape, const Matrix<Scalar>& c) const {
   const Matrix<Complex>& coupling = model_->band_plan().couplings()[shape];
-  Matrix<Scalar> result = Matrix<Scalar>::Zero(count_, c.cols());
-  for (Index r = 0; r < c.cols(); ++r) {
-    check_interrupt();
-    for (Index k = 0; k < c.cols(); ++k) {
-      if (const Scalar weight = narrow<Scalar>(coupling(r, k)); weight != Scalar(0)) {
-        result.col(r) += weight * c.col(k);
-      }
-    }
-  }
-  return result;
+  check_interrupt();
+  return multiply(c, Matrix<Scalar>(coupling.transpose().unaryExpr(&narrow<Scalar>)));
 }
 
 // Σ_shapes table[l] W c[l]
@@ -123,10 +116,20 @@ template <class Scalar>
 Matrix<Scalar> SincForm<Scalar>::scaled(const Matrix<double>& table,
                                         const Matrix<Scalar>& c) const {
   Matrix<Scalar> result = Matrix<Scalar>::Zero(count_, c.cols());
-  for (Index shape = 0; shape < table.cols(); ++shape) {
-    const Matrix<Scalar> part = coupled(shape, c);
-    for (Index r = 0; r < c.cols(); ++r) {
-      result.col(r) += part.col(r).cwiseProduct(table.col(shape).head(count_));
+  // Whole delays leave all but their own rows empty. Blocks of rows stay in the cache.
+  constexpr Index block = 256;
+  for (Index first = 0; first < count_; first += block) {
+    const Index n = std::min(block, count_ - first);
+    if (table.middleRows(first, n).isZero(0)) {
+      continue;
+    }
+    const Matrix<Scalar> rows = c.middleRows(first, n);
+    for (Index shape = 0; shape < table.cols(); ++shape) {
+      const Matrix<Scalar> part = coupled(shape, rows);
+      for (Index r = 0; r < c.cols(); ++r) {
+        result.col(r).segment(first, n) +=
+            part.col(r).cwiseProduct(table.col(shape).segment(first, n));
+      }
     }
   }
   return result;
