@@ -151,7 +151,7 @@ def check_units(
     span = (high - low) * sample_rate
     if (
         span > MAX_TAPS
-        or high * sample_rate > MAX_ENTRIES
+        or max(high, -low) * sample_rate > MAX_ENTRIES
         or spread * sample_rate > max(16 * longest, 1000)
     ):
         raise ValueError(

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..._base.arrays import decibels
+from ..._base.arrays import Samples, decibels
 from ..._model.problem import Pair, Problem
 from ..._model.score import leakage
 from .descent import Effort, descend
@@ -17,7 +17,9 @@ _CHEAP_WORK = 60_000  # taps × step, up to which a gradient takes a few millise
 _DEAR_WORK = 2_000_000  # and from which it takes several tens
 # A small band's edges are a large part of its symbol, and take many small steps to settle.
 _SMALL, _LARGE = Effort(5e-4, 10), Effort(5e-4, 4)
-_MOST_ITERATIONS = {_SMALL: 1500, _LARGE: 300}  # about a minute
+# A narrow band's pulses creep on for thousands of steps, ever further into the empty subcarriers.
+_NARROW = Effort(1e-2, 8)
+_MOST_ITERATIONS = {_SMALL: 1500, _LARGE: 300, _NARROW: 300}  # about a minute
 _SCOUTING = 20  # iterations, after which the sharpest edges are mended and starts compare fairly
 _LEAKAGE_ALLOWANCE = 1.5  # room for sharper edges, but not for a second lobe
 _SOFT = 0.1  # a stand-in this soft leads to another optimum, at times a tenth of a decibel higher
@@ -25,52 +27,68 @@ _SOFT = 0.1  # a stand-in this soft leads to another optimum, at times a tenth o
 
 def stand_ins(task: Task) -> list[Problem]:
     problem = task.problem
-    second = task.both_free and not problem.oqam and _work(problem) <= _CHEAP_WORK
+    second = task.both_free and _effort(task) is _SMALL and _work(problem) <= _CHEAP_WORK
     return [problem.idealized(), *([problem.softened(_SOFT)] if second else [])]
 
 
 def polished(task: Task, roughs: Sequence[Pair]) -> Outcome:
-    problem = task.problem
-    small = not problem.equalized and _work(problem) < _DEAR_WORK
-    effort = _SMALL if small else _LARGE
-    if task.iterations is None:
-        task = replace(task, iterations=_MOST_ITERATIONS[effort])
+    task, effort = capped(task), _effort(task)
     polish = functools.partial(_confined, task, effort=effort)
     outcome = polish(_most_promising(task, roughs))
-    if small:  # elsewhere the stand-in's timing is within a hundredth of a decibel
+    if effort is _SMALL:  # elsewhere the stand-in's timing is within a hundredth of a decibel
         outcome = retimed(task, outcome, polish, 1)
-    outcome = _made_complex(task, outcome, effort)
-    if problem.equalized or not is_faithful(problem):
-        # The search's model is then another link, whose optimum may be worse than the start.
-        rough = max(roughs, key=problem.sinr)
-        if (sinr := problem.sinr(rough)) > problem.sinr(outcome.pair):
-            return replace(outcome, pair=rough, history=(decibels(sinr),))
+    return no_worse_than(task.problem, _made_complex(task, outcome, effort), roughs)
+
+
+def capped(task: Task) -> Task:
+    """With a limit on the iterations, unless the caller gave one."""
+    if task.iterations is not None:
+        return task
+    return replace(task, iterations=_MOST_ITERATIONS[_effort(task)])
+
+
+def no_worse_than(problem: Problem, outcome: Outcome, starts: Sequence[Pair]) -> Outcome:
+    """Where the search's model is another link, its optimum may be worse than a start."""
+    if problem.equalized or (problem.search_taper and not problem.search_taper.faithful):
+        start = max(starts, key=problem.sinr)
+        if (sinr := problem.sinr(start)) > problem.sinr(outcome.pair):
+            return replace(outcome, pair=start, history=(decibels(sinr),))
     return outcome
 
 
-def is_faithful(problem: Problem) -> bool:
-    return problem.search_taper is None or problem.search_taper.faithful
+def confinement(task: Task, tx: Samples) -> tuple[float, float] | None:
+    """A half width in cycles per sample, and the share of the tx energy that may lie beyond it.
+
+    Beside a narrow allocation, a pulse gains decibels by spreading over the rest of the band, which
+    is someone else's. So it may leak little more than plain OFDM, or than its start ``tx``.
+    """
+    if not (task.problem.band and _is_narrow(task)):
+        return None
+    width = task.problem.band.width
+    half_width, rectangle = width / task.problem.subcarriers, 1 / (math.pi**2 * width)
+    return half_width, _LEAKAGE_ALLOWANCE * max(leakage(tx, half_width, cyclic=False), rectangle)
+
+
+def _is_narrow(task: Task) -> bool:
+    band = task.problem.band
+    return band is not None and 2 * band.width < band.subcarriers and task.fixed_tx is None
+
+
+def _effort(task: Task) -> Effort:
+    if _is_narrow(task):
+        return _NARROW
+    return _LARGE if task.problem.equalized or _work(task.problem) >= _DEAR_WORK else _SMALL
 
 
 def _confined(task: Task, pair: Pair, effort: Effort) -> Outcome:
-    """A descent that leaves the empty subcarriers alone.
-
-    Beside a narrow allocation, a pulse gains decibels by spreading over the rest of the band, which
-    is someone else's. So the descent ends before it leaks much more than plain OFDM, or its start.
-    """
-    problem, most = task.problem, task.iterations or 0
-    width = problem.band.width if problem.band else problem.subcarriers
-    if 2 * width >= problem.subcarriers or task.fixed_tx is not None:
+    """A descent that ends before it breaks the confinement."""
+    if (limit := confinement(task, pair.tx)) is None:
         return improve(task, pair, effort)
-
-    def leaked(candidate: Pair) -> float:
-        return leakage(candidate.tx, width / problem.subcarriers, cyclic=False)
-
-    allowed = _LEAKAGE_ALLOWANCE * max(leaked(pair), 1 / (math.pi**2 * width))  # a rectangle's
+    (half_width, allowed), most = limit, task.iterations or 0
     outcome = descend(replace(task, iterations=0), pair)
     while not outcome.converged and (done := len(outcome.history) - 1) < most:
         step = descend(replace(task, iterations=min(_SCOUTING, most - done)), outcome.pair, effort)
-        if leaked(step.pair) > allowed:
+        if leakage(step.pair.tx, half_width, cyclic=False) > allowed:
             reason = "further steps would spread the pulse over the empty subcarriers"
             return replace(outcome, converged=True, stop_reason=reason)
         outcome = replace(step, history=(*outcome.history, *step.history[1:]))

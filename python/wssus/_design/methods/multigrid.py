@@ -15,6 +15,7 @@ from ..._model.problem import Pair, Problem
 _FEWEST_SUBCARRIERS = 64
 _FEWEST_PREFIX_SAMPLES = 6
 _REDUCTION = 8
+_CLEAR_SUBCARRIERS = 8
 _OVERSAMPLING = 4  # subcarriers of the coarse grid for each that must keep its neighbors
 
 
@@ -39,7 +40,8 @@ def narrowed(problem: Problem) -> Problem | None:
         return None
     lit, width = problem.band.signed, problem.band.width
     count = _fewer_subcarriers(problem, max(_FEWEST_SUBCARRIERS, _OVERSAMPLING * width))
-    if count is None:
+    # Next to half the sample rate, a subcarrier sees the jump of every delay's response.
+    if count is None or problem.subcarriers // 2 - np.abs(lit).max() < _CLEAR_SUBCARRIERS:
         return None
     return replace(
         _scaled(problem, count),

@@ -88,8 +88,6 @@ def _from_lower_rate(task: Task, narrow: Problem) -> Found:
     problem = task.problem
     rough, near = optimum(replace(task, problem=narrow))
     pair = multigrid.refined(rough.pair, narrow, problem)
-    if problem.can_descend and band_polish.is_faithful(problem):
-        return Found(band_polish.polished(task, [pair]), near)
     return Found(_rescored(problem, replace(rough, pair=pair)), near)
 
 
