@@ -8,6 +8,7 @@ import pytest
 import wssus
 from cases import random_pulse, small, standard
 from wssus import _core
+from wssus._link.rates import usual_receivers
 from wssus._model.problem import Problem
 
 
@@ -77,3 +78,10 @@ def test_the_guard_matches_its_formula_and_its_differences(real, random):
     by_tx, by_rx, *_ = _core.power_gradients(model, tx, rx, -2, 0)
     slope = 2 * (np.vdot(by_tx, dtx) + np.vdot(by_rx, drx)).real
     assert slope == pytest.approx((gain(model, 1e-6) - gain(model, -1e-6)) / 2e-6, rel=1e-5)
+
+
+def test_the_raised_cosine_to_beat_is_not_held_to_the_prefix():
+    scenario = fast()
+    rival = usual_receivers(scenario)["raised cosine"]
+    wola, found = (wssus.design(scenario, m, fixed_tx="cp-ofdm") for m in ("wola", "best"))
+    assert rate(scenario, wola) + 0.5 < rate(scenario, rival) < rate(scenario, found)
