@@ -85,4 +85,4 @@ def numpy_design(link: Link) -> float:
     bell = np.exp(-np.pi * np.linspace(1 - length, length - 1, length) ** 2 / (4 * step * count))
     start = np.tile(bell / np.linalg.norm(bell), 2)
     found = minimize(cost, start, jac=True, method="L-BFGS-B", tol=1e-10)
-    return float(-10 * np.log10(np.e) * found.fun)
+    return float(-10 / np.log(10) * found.fun)

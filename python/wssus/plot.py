@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from . import gabor
 from ._base import checks
 from ._base.arrays import Integers, Reals, intensity, unit
+from ._base.pickling import publish
 from ._base.units import prefix_for
 from ._channel.channel import motion_doppler
 from ._channel.picture import scattering
@@ -320,3 +321,6 @@ def _finish(ax: "Axes", title: str, xlabel: str, ylabel: str, place: Any = "best
     ax.set(title=title, xlabel=xlabel, ylabel=ylabel)
     ax.grid(alpha=0.3)
     ax.legend(fontsize="small", loc=place)
+
+
+publish(__name__, __all__)

@@ -11,6 +11,7 @@ from .._channel import picture, profiles
 from .._channel.channel import Channel
 from .._design.result import Design
 from .._files.figures import new_figure, save_figure
+from .._link.rates import ratio_name
 from .._link.replay import Replay, replay_record
 from . import channels, output
 from .paths import check_outputs
@@ -50,10 +51,11 @@ def channel(options: Namespace) -> None:
         output.print_json(record | ({"replay": asdict(replayed)} if replayed else {}))
         return
     _describe(found)
-    if replayed:
+    if saved and replayed:
         print(
-            f"Replay   SINR {replayed.sinr_db:.2f} dB measured, {replayed.predicted_sinr_db:.2f} "
-            f"dB predicted for {options.design}{', with the offset removed' * replayed.tuned}"
+            f"Replay   {ratio_name(saved.scenario)} {replayed.sinr_db:.2f} dB measured, "
+            f"{replayed.predicted_sinr_db:.2f} dB predicted for {options.design}"
+            f"{', with the offset removed' * replayed.tuned}"
         )
 
 

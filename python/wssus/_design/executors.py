@@ -4,7 +4,6 @@ import contextlib
 import functools
 import logging
 import operator
-import os
 import pickle
 import queue
 import threading
@@ -14,6 +13,7 @@ from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecu
 from typing import Any, TypeVar
 
 from .. import _core
+from .._base.machine import cores
 
 _Result = TypeVar("_Result")
 
@@ -28,7 +28,7 @@ def running(
     stopped = threading.Event()
     futures: list[Future[Any]] = []
     with contextlib.ExitStack() as stack:
-        pool = executor or stack.enter_context(ThreadPoolExecutor(workers or _cores()))
+        pool = executor or stack.enter_context(ThreadPoolExecutor(workers or cores()))
         threaded = isinstance(pool, ThreadPoolExecutor)
         try:
             if threaded:
@@ -145,7 +145,3 @@ def _arrivals(
             )
         yield index, futures[index]
         left, since = left - 1, time.monotonic()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,13 +1,13 @@
 """Independent trials on a few threads. The results do not depend on their number."""
 
 import collections
-import os
 import threading
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from typing import TypeVar
 
 from .. import _core
+from .._base.machine import cores
 
 _Input = TypeVar("_Input")
 _Result = TypeVar("_Result")
@@ -43,7 +43,3 @@ def in_order(
     finally:
         stopped.set()
         pool.shutdown(cancel_futures=True)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -139,9 +139,11 @@ class Problem:
 
     @functools.cached_property
     def search_taper(self) -> Taper | None:
-        if self.band and self.equalized and self.longest * self.step <= _OQAM_SEARCH_WORK:
+        if self.band is None:
+            return None
+        if self.equalized and self.longest * self.step <= _OQAM_SEARCH_WORK:
             return self.band.exact
-        return self.band and self.band.searched(self.longest, self._period, self.one_side_fixed)
+        return self.band.searched(self.longest, self._period, self.one_side_fixed)
 
     @property
     def can_descend(self) -> bool:
@@ -151,7 +153,7 @@ class Problem:
 
     def subcarrier_model(self) -> _core.Model:
         """With every lag, which single subcarriers of a band need."""
-        return self._build(1e-15, self.band and self.band.exact)[0]
+        return self._build(1e-15, self.band.exact if self.band else None)[0]
 
     @property
     def real_arithmetic(self) -> bool:
@@ -227,7 +229,7 @@ class Problem:
 
     @functools.cached_property
     def _reported_taper(self) -> Taper | None:
-        return self.band and self.band.reported(self.longest, self._period)
+        return self.band.reported(self.longest, self._period) if self.band else None
 
     @functools.cached_property
     def _fractional_scatterings(self) -> list[tuple[_core.Scattering, Reals]]:
