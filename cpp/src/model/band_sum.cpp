@@ -7,7 +7,7 @@ namespace wssus {
 namespace {
 
 // 128 MiB for each pulse. Larger sums take their harmonics in several rounds.
-constexpr Index most_table_columns = Index{1} << 20;
+constexpr Index most_table_columns = 1048576;
 
 }  // namespace
 

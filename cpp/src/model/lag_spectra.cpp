@@ -79,31 +79,37 @@ void LagSpectra<Scalar>::set(Index tile, Index i, const Eight& plain, const Eigh
   }
 }
 
+// Lays a batch of lags out over all harmonics, the negative ones too.
+template <class Scalar>
+void LagSpectra<Scalar>::spread(Index start, Index filled) {
+  signals_.setZero();
+  for (Index j = 0; j <= period_ / 2; ++j) {
+    const Index opposite = j == 0 ? 0 : period_ - j;
+    const Index at = column(j / lane_count, start, false);
+    const Index lane = j % lane_count;
+    for (Index i = 0; i < std::min(filled, lane_count); ++i) {
+      if constexpr (is_complex<Scalar>) {
+        set_lane(signals_, opposite, i, std::conj(lane_at(table_, at + 2 * i + 1, lane)));
+        set_lane(signals_, j, i, lane_at(table_, at + 2 * i, lane));
+      } else {
+        const Complex first = lane_at(table_, at + i, lane);
+        const Complex second = i + lane_count < filled
+                                   ? Complex(0, 1) * lane_at(table_, at + i + lane_count, lane)
+                                   : 0;
+        set_lane(signals_, opposite, i, std::conj(first - second));
+        set_lane(signals_, j, i, first + second);
+      }
+    }
+  }
+}
+
 template <class Scalar>
 void LagSpectra<Scalar>::synthesize(Matrix<Scalar>& diagonals) {
   diagonals.resize(staggered(period_), lags_.size());
   for (Index start = 0; start < lags_.size(); start += batch) {
     check_interrupt();
     const Index filled = std::min(batch, lags_.size() - start);
-    signals_.setZero();
-    for (Index j = 0; j <= period_ / 2; ++j) {
-      const Index opposite = j == 0 ? 0 : period_ - j;
-      const Index at = column(j / lane_count, start, false);
-      const Index lane = j % lane_count;
-      for (Index i = 0; i < std::min(filled, lane_count); ++i) {
-        if constexpr (is_complex<Scalar>) {
-          set_lane(signals_, opposite, i, std::conj(lane_at(table_, at + 2 * i + 1, lane)));
-          set_lane(signals_, j, i, lane_at(table_, at + 2 * i, lane));
-        } else {
-          const Complex first = lane_at(table_, at + i, lane);
-          const Complex second = i + lane_count < filled
-                                     ? Complex(0, 1) * lane_at(table_, at + i + lane_count, lane)
-                                     : 0;
-          set_lane(signals_, opposite, i, std::conj(first - second));
-          set_lane(signals_, j, i, first + second);
-        }
-      }
-    }
+    spread(start, filled);
     transform_(signals_, false);
     for (Index t = 0; t < period_; ++t) {
       for (Index i = 0; i < filled; ++i) {

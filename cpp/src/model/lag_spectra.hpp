@@ -41,6 +41,7 @@ class LagSpectra {
     return is_complex<Scalar> ? 2 * plain + static_cast<Index>(mirrored) : plain;
   }
   void fold(const View<Scalar>& pulse, Index first_lag, Index count);
+  void spread(Index start, Index filled);
 
   Indices lags_;
   Index period_;

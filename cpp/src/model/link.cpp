@@ -8,6 +8,26 @@
 namespace wssus {
 namespace {
 
+// The gains of many taps at many offsets, by transforms. `slot_of(offset)` is the column of
+// `coefficients` that the first tap has there, or −1.
+template <class Scalar, class SlotOf>
+Vector<double> slid_gains(const Model& model, const Indices& offsets,
+                          const Matrix<Scalar>& coefficients, Index span, const SlotOf& slot_of) {
+  const Index latest = offsets.maxCoeff();
+  Matrix<Complex> dense = Matrix<Complex>::Zero(coefficients.rows(), span);
+  for (Index j = 0; j < span; ++j) {
+    if (const Index slot = slot_of(latest - j); slot >= 0) {
+      dense.col(j) = coefficients.col(slot).template cast<Complex>();
+    }
+  }
+  const Vector<double> slid = model.basis().sliding_gains(model.scattering().delays(), dense);
+  Vector<double> gains(offsets.size());
+  for (Index o = 0; o < offsets.size(); ++o) {
+    gains[o] = model.wanted_subcarriers() * slid[latest - offsets[o]];
+  }
+  return gains;
+}
+
 // The gain at every offset, from one correlation at each delay that some offset needs.
 template <class Scalar>
 Vector<double> gains_by_offset(const Model& model, const View<Scalar>& tx, const View<Scalar>& rx,
@@ -49,21 +69,12 @@ Vector<double> gains_by_offset(const Model& model, const View<Scalar>& tx, const
   Matrix<Scalar> coefficients;
   correlator.spread(tx, reach);
   correlator.analyze(reach, rx, coefficients);
-  const Index latest = offsets.maxCoeff();
-  const Index span = delays.maxCoeff() - delays[0] + latest - offsets.minCoeff() + 1;
+  const Index span = delays.maxCoeff() - delays[0] + offsets.maxCoeff() - offsets.minCoeff() + 1;
   if (model.basis().sliding_pays(span, offsets.size())) {
-    Matrix<Complex> dense = Matrix<Complex>::Zero(coefficients.rows(), span);
-    for (Index j = 0; j < span; ++j) {
-      const Index column = column_of(0, latest - j);
-      if (column >= 0 && column < count && slot[column] >= 0) {
-        dense.col(j) = coefficients.col(slot[column]).template cast<Complex>();
-      }
-    }
-    const Vector<double> slid = model.basis().sliding_gains(delays, dense);
-    for (Index o = 0; o < offsets.size(); ++o) {
-      gains[o] = slid[latest - offsets[o]];
-    }
-    return model.wanted_subcarriers() * gains;
+    return slid_gains(model, offsets, coefficients, span, [&](Index offset) {
+      const Index column = column_of(0, offset);
+      return column >= 0 && column < count ? slot[column] : -1;
+    });
   }
   Vector<Scalar> coupled(coefficients.rows());
   for (Index tap = 0; tap < delays.size(); ++tap) {
