@@ -14,12 +14,13 @@ class Link(NamedTuple):
     taps: int
     snr_db: float
     delay_spread: float | None = None
+    active: int | None = None  # so many subcarriers about the carrier, with exact delays
 
     def scenario(self) -> wssus.Scenario:
         channel = wssus.Channel.standard(
             self.profile, max_doppler=self.doppler, delay_spread=self.delay_spread
         )
-        return wssus.Scenario(
+        scenario = wssus.Scenario(
             channel,
             sample_rate=self.sample_rate,
             subcarriers=self.subcarriers,
@@ -27,6 +28,9 @@ class Link(NamedTuple):
             pulse_length=self.taps,
             snr_db=self.snr_db,
         )
+        if self.active is None:
+            return scenario
+        return scenario.replace(active=range(-(self.active // 2), (self.active + 1) // 2))
 
     def design(self) -> wssus.Design:
         return wssus.design(self.scenario())

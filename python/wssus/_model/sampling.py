@@ -175,8 +175,8 @@ def rounding_warning(channel: Channel, sampled: SampledChannel, sample_rate: flo
         return None
     return (
         f"rounding delays to whole samples changes the RMS delay spread from {exact:.3g} s to "
-        f"{rounded:.3g} s; to resolve them, multiply sample_rate, subcarriers, step and "
-        "pulse_length by one factor"
+        f"{rounded:.3g} s; to resolve them, use delays='exact', or multiply sample_rate, "
+        "subcarriers, step and pulse_length by one factor"
     )
 
 
