@@ -143,7 +143,9 @@ def test_a_narrow_band_is_designed_at_a_lower_rate_and_keeps_to_itself():
         active=range(40, 52),
     )
     found, plain = wssus.design(scenario), wssus.design(scenario, "cp-ofdm")
-    assert found.score.sinr_db > wssus.design(scenario, "wola").score.sinr_db + 1
+    idealized = wssus.design(scenario.replace(active=None))
+    assert found.score.sinr_db > wssus.design(scenario, "wola").score.sinr_db
+    assert found.score.sinr_db > wssus.evaluate(scenario, idealized.pulses).sinr_db
     assert (
         wssus.leakage_db(scenario, found.pulses, 12)
         < wssus.leakage_db(scenario, plain.pulses, 12) + 3

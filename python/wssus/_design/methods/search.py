@@ -84,11 +84,18 @@ def _on_band(task: Task) -> Found:
 
 
 def _from_lower_rate(task: Task, narrow: Problem) -> Found:
-    """A narrow band is much the same link at a lower rate, for the baselines too."""
+    """A narrow band is much the same link at a lower rate, for the baselines too. Sharp edges do not
+    survive the way back, so the stand-in's optimum competes."""
     problem = task.problem
     rough, near = optimum(replace(task, problem=narrow))
-    pair = multigrid.refined(rough.pair, narrow, problem)
-    return Found(_rescored(problem, replace(rough, pair=pair)), near)
+    roughs = [
+        replace(rough, pair=multigrid.refined(rough.pair, narrow, problem)),
+        optimum(replace(task, problem=problem.idealized())).outcome,
+    ]
+    outcome = _rescored(problem, top(problem, roughs))
+    if problem.can_descend and problem.search_taper and problem.search_taper.faithful:
+        outcome = band_polish.polished(task, [outcome.pair])
+    return Found(outcome, near)
 
 
 def _rescored(problem: Problem, outcome: Outcome) -> Outcome:
