@@ -79,7 +79,9 @@ def test_new_pickles_name_nothing_private(fresh):
     back = PublicOnly(io.BytesIO(pickle.dumps(values))).load()
     for name in ("channel", "scenario", "design", "sweep", "export", "simulation", "callables"):
         assert back[name] == values[name]
-    assert wssus.evaluate(back["band"].scenario, design.pulses) == design.score
+    assert wssus.evaluate(back["band"].scenario, design.pulses) == wssus.evaluate(
+        band, design.pulses
+    )
     assert np.array_equal(back["map"](np.ones(32)), values["map"](np.ones(32)))
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import wssus
+from wssus._link.rates import usual_receivers
 
 LINK = "--sample-rate 960kHz --subcarriers 16 --prefix 4 --taps 24 --doppler 5kHz --neighbors 1"
 RECEIVERS = ["best", "cp-ofdm, one tap", "cp-ofdm, banded", "raised cosine"]
@@ -20,7 +21,7 @@ def test_the_rates_are_those_of_the_same_draws(command):
         saved,
         wssus.design(link.replace(neighbors=0), "cp-ofdm"),
         wssus.design(link, "cp-ofdm"),
-        wssus.design(link, "wola", fixed_tx="cp-ofdm"),
+        usual_receivers(link)["raised cosine"],
     ]
     assert {name: each["rate"] for name, each in result["rates"].items()} == {
         name: wssus.simulate(each.scenario, each.pulses, realizations=8, seed=3).rate

@@ -9,17 +9,14 @@ import numpy as np
 from .._base.arrays import unit
 from .._design.entry import design
 from .._design.methods.placement import best_timing
-from .._design.methods.shapes import tapered
 from .._design.methods.task import NotDefinedError
 from .._design.result import Design
 from .._model.problem import Pair, Problem
 from .._model.pulses import PulsePair
 from .._model.scenario import Scenario
 from .._model.score import evaluate
-from .simulation import simulate
 
-_EDGES = (1 / 8, 1 / 4, 3 / 8, 1 / 2)  # of the symbol; the last is Hann's window
-_LENGTHS = 7  # from one symbol to that and two prefixes
+_PEDESTALS = (0.04, 0.08, 0.12, 0.2)  # of the peak; 0.08 makes Hamming's window
 # Draws of their own, so that the choice does not flatter the window on those that are reported.
 _TRIALS, _TRIAL_SEED = 8, 2**31
 
@@ -47,25 +44,25 @@ def usual_receivers(scenario: Scenario) -> dict[str, Design]:
 
 
 def _best_raised_cosine(scenario: Scenario) -> Design:
-    """WOLA's edges keep the subcarriers orthogonal, which a banded equalizer does not need. Wider
-    ones raise the in-band ratio but can make the band singular, so a short simulation decides."""
+    """WOLA's edges keep the subcarriers orthogonal, which a banded equalizer does not need. One
+    cosine over the whole symbol suits it better, if a pedestal keeps the band from being singular.
+    The in-band ratio cannot tell that, so a short simulation decides."""
+    from .simulation import simulate  # it loads SciPy, which a plain design does without
+
     wola = design(scenario, "wola", fixed_tx="cp-ofdm")
     if not scenario.neighbors:
         return wola
-    problem = Problem.of(scenario)
-    longest = min(scenario.pulse_length, 2 * scenario.step - scenario.subcarriers)
-    lengths = sorted(set(np.linspace(scenario.subcarriers, longest, _LENGTHS).astype(int).tolist()))
+    count, tx = scenario.subcarriers, unit(wola.pulses.tx)
+    problem = Problem.of(scenario, len(tx), count)
+    hann = np.sin(np.pi * (np.arange(count) + 0.5) / count) ** 2
 
-    def with_edges(share: float) -> PulsePair:
-        edge, tx = max(int(share * scenario.subcarriers), 1), unit(wola.pulses.tx)
-        pairs = (Pair(tx, unit(tapered(n - edge, edge)), 0, wola.pulses.center) for n in lengths)
-        short = replace(problem, tx_length=len(tx), rx_length=longest)
-        timed = (best_timing(short, pair, exact=False) for pair in pairs)
-        return PulsePair(*max(timed, key=lambda found: found[1])[0])
+    def on_pedestal(height: float) -> PulsePair:
+        pair = Pair(tx, unit(height + (1 - height) * hann), 0, wola.pulses.center)
+        return PulsePair(*best_timing(problem, pair)[0])
 
     def rate(pulses: PulsePair) -> float:
         return simulate(scenario, pulses, realizations=_TRIALS, seed=_TRIAL_SEED).rate
 
-    pulses = max([wola.pulses, *map(with_edges, _EDGES)], key=rate)
+    pulses = max([wola.pulses, *map(on_pedestal, _PEDESTALS)], key=rate)
     score = evaluate(scenario, pulses)
     return replace(wola, pulses=pulses, score=score, history=(score.sinr_db,))
