@@ -55,9 +55,12 @@ TEST_P(BandTest, MatchesTheSumOverSlots) {
       const Index heard = slot / band_carriers % band_carriers;
       const Index symbol = slot / band_carriers / band_carriers - 10;
       const double weight = path.power * band.powers[sent] * band.powers[heard] / band.weight();
+      // The sinc's tails hold power as 1 / distance, so symbols 6 to 10 tell what lies beyond.
+      const double beyond = std::abs(symbol) > 5 ? 5.5 / 5 : 0;
       (symbol == 0 && sent == heard ? expected.gain : expected.interference) +=
-          weight * std::norm(through_sinc(pulses, band.delays[path.delay], path.doppler,
-                                          15 * symbol, sent, heard));
+          (1 + beyond) * weight *
+          std::norm(through_sinc(pulses, band.delays[path.delay], path.doppler, 15 * symbol, sent,
+                                 heard));
     }
   }
   // These powers have three lags only, so a narrow band and a full one must agree.
