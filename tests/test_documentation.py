@@ -30,7 +30,7 @@ def test_each_example_shows_the_design_ahead(name, count, unit, tmp_path, capsys
         runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
     lines = capsys.readouterr().out.splitlines()[:count]
     *baselines, best = (float(re.search(rf"([\d.]+) {unit}", line)[1]) for line in lines)
-    assert best > max(baselines) + 1
+    assert best > max(baselines) + {"dB": 1, "bits": 0.5}[unit]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -60,13 +60,14 @@ def confinement(task: Task, tx: Samples) -> tuple[float, float] | None:
     """A half width in cycles per sample, and the share of the tx energy that may lie beyond it.
 
     Beside a narrow allocation, a pulse gains decibels by spreading over the rest of the band, which
-    is someone else's. So it may leak little more than plain OFDM, or than its start ``tx``.
+    is someone else's. So it may leak little more than plain OFDM, or no more than its start ``tx``.
     """
     if not (task.problem.band and _is_narrow(task)):
         return None
     width = task.problem.band.width
     half_width, rectangle = width / task.problem.subcarriers, 1 / (math.pi**2 * width)
-    return half_width, _LEAKAGE_ALLOWANCE * max(leakage(tx, half_width, cyclic=False), rectangle)
+    start = 1.01 * leakage(tx, half_width, cyclic=False)  # so that the start lies inside
+    return half_width, max(_LEAKAGE_ALLOWANCE * rectangle, start)
 
 
 def _is_narrow(task: Task) -> bool:

@@ -84,8 +84,8 @@ def _on_band(task: Task) -> Found:
 
 
 def _from_lower_rate(task: Task, narrow: Problem) -> Found:
-    """A narrow band is much the same link at a lower rate, for the baselines too. Sharp edges do not
-    survive the way back, so the stand-in's optimum competes."""
+    """A narrow band is much the same link at a lower rate, for the baselines too. Sharp edges do
+    not survive the way back, so the stand-in's optimum competes."""
     problem = task.problem
     rough, near = optimum(replace(task, problem=narrow))
     roughs = [
