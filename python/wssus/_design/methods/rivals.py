@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..._model.problem import Pair
-from . import baselines
+from . import baselines, placement
 from .task import Task
 
 # On a faithful taper, scores near the optimum's move by some tenths of a decibel.
 _TAPER_MARGIN = 10 ** (-0.5 / 10)
 # Guards and exact delays move a smooth pulse's score by less than this on a wide allocation.
 _STAND_IN_MARGIN = 10 ** (-1.5 / 10)
+# From so many subcarriers up, the band's own best edge adds a tenth of a decibel to the stand-in's.
+_BLUNT_SUBCARRIERS, _EDGE_MARGIN = 1024, 10 ** (-0.75 / 10)
 
 
 def everyone() -> list[str]:
@@ -41,6 +43,8 @@ def on_band(task: Task, best: Pair) -> list[str]:
     if problem.band and problem.band.is_wide:
         stand_in = replace(task, problem=problem.idealized())
         rivals = _reaching(stand_in, _STAND_IN_MARGIN * sinr, rivals, baselines.SMOOTH)
+        if problem.subcarriers >= _BLUNT_SUBCARRIERS and _wola_trails(task, stand_in, sinr):
+            rivals.remove("wola")
     return _reaching(task, _TAPER_MARGIN * sinr, rivals, rivals)
 
 
@@ -51,6 +55,15 @@ def on_burst(task: Task, best: Pair) -> list[str]:
     lattice = replace(task, problem=replace(problem, burst=None))
     timed = baselines.available(lattice, everyone())
     return list(dict.fromkeys(name for name, pair, _ in timed if problem.sinr(pair) >= bar))
+
+
+def _wola_trails(task: Task, stand_in: Task, sinr: float) -> bool:
+    """Judged by the stand-in's best edge, which saves a climb over twenty on the band."""
+    variants = list(baselines.available(stand_in, ["wola"]))
+    if not variants:
+        return False
+    _, pair, _ = max(variants, key=lambda found: found[2])
+    return placement.best_timing(task.problem, pair, exact=False)[1] < _EDGE_MARGIN * sinr
 
 
 def _reaching(task: Task, bar: float, rivals: list[str], tested: Sequence[str]) -> list[str]:
