@@ -123,7 +123,9 @@ class Bank:
             spread[..., self.bins] = grids
             grids = spread
         timing, parts = self.timing(first, count), []
-        for chosen, pulse, norm in self.tx_shapes(timing):
+        # The core scales a pulse itself, so only a lengthened one needs its norm.
+        even = [(timing.extras == 0, self.pulses.tx, 1.0)]
+        for chosen, pulse, norm in self.tx_shapes(timing) if timing.extras.any() else even:
             schedule = self.schedule(timing, timing.tx_starts, start, chosen)
             own = grids if chosen.all() and norm == 1 else norm * grids[:, chosen]
             signals = [
