@@ -17,7 +17,7 @@ from .task import Outcome, Task, top
 
 # One more start for each so many iterations of the first descent, which on mobile channels takes
 # about 60. The starts break the mirror symmetries that the plain one keeps.
-_SLOW_ITERATIONS, _MORE_STARTS = 120, (Start(0.25), Start(0, 0.1), Start(-0.25))
+_SLOW_ITERATIONS, _MORE_STARTS = 120, (Start(0.25), Start(0, 0.1))
 _LONG_ECHOES = 0.02  # RMS delay spread, in units of 1 / spacing; shorter ones leave one basin
 COMPLEX_WORTH_DB = 0.02  # complex taps cost a radio twice the multipliers
 _CRAMPED_SYMBOLS = 3  # in shorter windows it matters where the pulse lies
