@@ -11,6 +11,7 @@ import warnings
 
 import wssus
 from links import Link
+from wssus._link.rates import usual_receivers
 
 CASES = (
     Link("TDL-C", 3.84e6, 1853, 128, 137, 256, 30, 300e-9),
@@ -27,8 +28,9 @@ def row(case: Link, realizations: int) -> str:
     plain = wssus.design(one_tap, "cp-ofdm").pulses
     taps = case.step + int(wssus.link.realize(one_tap, 0).delays.max())
     window = wssus.design(banded, fixed_tx="cp-ofdm", rx_length=taps).pulses
+    cosine = usual_receivers(banded)["raised cosine"].pulses
     cells = []
-    for scenario, pulses in ((one_tap, plain), (banded, plain), (banded, window)):
+    for scenario, pulses in ((one_tap, plain), (banded, plain), (banded, cosine), (banded, window)):
         rates = {
             grid: wssus.simulate(scenario, pulses, realizations=realizations, pilots=grid).rate
             for grid in (None, *GRIDS)
@@ -47,8 +49,10 @@ def main() -> None:
     parser.add_argument("--realizations", type=int, default=200, metavar="N")
     options = parser.parse_args()
     warnings.filterwarnings("ignore", "rounding delays")
-    print("| Channel | CP-OFDM, one tap | CP-OFDM, Q = 1 | Designed window, Q = 1 |")
-    print("| --- | --- | --- | --- |")
+    print(
+        "| Channel | CP-OFDM, one tap | CP-OFDM, Q = 1 | Raised cosine, Q = 1 | Designed window, Q = 1 |"
+    )
+    print("| --- | --- | --- | --- | --- |")
     for case in CASES:
         print(row(case, options.realizations), flush=True)
 
