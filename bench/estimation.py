@@ -49,9 +49,8 @@ def main() -> None:
     parser.add_argument("--realizations", type=int, default=200, metavar="N")
     options = parser.parse_args()
     warnings.filterwarnings("ignore", "rounding delays")
-    print(
-        "| Channel | CP-OFDM, one tap | CP-OFDM, Q = 1 | Raised cosine, Q = 1 | Designed window, Q = 1 |"
-    )
+    banded = (f"{name}, Q = 1" for name in ("CP-OFDM", "Raised cosine", "Designed window"))
+    print(f"| Channel | CP-OFDM, one tap | {' | '.join(banded)} |")
     print("| --- | --- | --- | --- | --- |")
     for case in CASES:
         print(row(case, options.realizations), flush=True)
