@@ -81,7 +81,10 @@ def main() -> None:
         "--yardstick", metavar="FILE", help="another NumPy design in place of the one in peers.py"
     )
     options = parser.parse_args()
-    parts = {"gains": gains, "speed": functools.partial(speed, options.yardstick)}
+    parts: dict[str, Callable[[], None]] = {
+        "gains": gains,
+        "speed": functools.partial(speed, options.yardstick),
+    }
     if unknown := set(options.parts) - set(parts):
         parser.error(f"{unknown.pop()} is no part; choose gains or speed")
     for name in options.parts or parts:
