@@ -41,6 +41,17 @@ double orthogonalize(const Eigen::Ref<const Matrix<Scalar>>& basis, Vector<Scala
   return along_newest;
 }
 
+// The unit vector with these real coordinates in the first columns of the basis.
+template <class Scalar>
+Vector<Scalar> combination(const Matrix<Scalar>& basis, const View<double>& coordinates) {
+  Vector<Scalar> sum = Vector<Scalar>::Zero(basis.rows());
+  for (Index k = 0; k < coordinates.size(); ++k) {
+    sum += coordinates[k] * basis.col(k);
+  }
+  sum.normalize();
+  return sum;
+}
+
 }  // namespace
 
 template <class Scalar>
@@ -82,11 +93,7 @@ Eigenpair<Scalar> top_eigenpair(const Operator<Scalar>& apply, const View<Scalar
       result.residual = std::abs(coupling * ritz.vectors(newest, newest));
       result.converged = result.residual <= options.tolerance * scale;
       if (result.converged || exhausted) {
-        result.vector.setZero(start.size());
-        for (Index k = 0; k < size; ++k) {
-          result.vector += ritz.vectors(k, newest) * basis.col(k);
-        }
-        result.vector.normalize();
+        result.vector = combination<Scalar>(basis, ritz.vectors.col(newest));
         return result;
       }
       if (size == most) {
