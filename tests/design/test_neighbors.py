@@ -8,6 +8,7 @@ import pytest
 import wssus
 from cases import random_pulse, small, standard
 from wssus import _core
+from wssus._design.methods import best
 from wssus._link.rates import usual_receivers
 from wssus._model.problem import Problem
 
@@ -52,6 +53,31 @@ def test_a_window_that_would_make_the_band_singular_is_guarded():
     found = wssus.design(scenario, fixed_tx="cp-ofdm")
     assert "noise enhancement" in found.objective
     assert rate(scenario, found) > rate(scenario, wssus.design(scenario, "cp-ofdm"))
+
+
+@pytest.mark.parametrize("neighbors", [2, 3])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"profile": ("ETU", 200)},
+        {"profile": ("TDL-C", 450, 300e-9), "snr_db": 50, "active": range(-51, 51)},
+    ],
+)
+def test_a_window_may_not_vanish_to_hide_echoes(changes, neighbors):
+    scenario = fast(neighbors, pulse_length=146, **changes)
+    found = wssus.design(scenario, fixed_tx="cp-ofdm")
+    assert "noise enhancement" in found.objective
+    assert rate(scenario, found) > rate(scenario, wssus.design(scenario, "cp-ofdm"))
+
+
+@pytest.mark.filterwarnings("ignore:rounding delays")
+@pytest.mark.parametrize(("neighbors", "bits"), [(2, 1.5), (4, 0.3)])
+def test_a_window_may_near_zero_to_gather_doppler_leakage(neighbors, bits, monkeypatch):
+    scenario = fast(neighbors, ("TDL-C", 3000, 100e-9), pulse_length=146, snr_db=50)
+    found = wssus.design(scenario, fixed_tx="cp-ofdm")
+    monkeypatch.setattr(best, "needs_guard", lambda *_: True)
+    guarded = wssus.design(scenario, fixed_tx="cp-ofdm")
+    assert rate(scenario, found) > rate(scenario, guarded) + bits
 
 
 def test_on_a_real_band_the_window_beats_the_best_raised_cosine():

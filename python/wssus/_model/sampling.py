@@ -93,6 +93,10 @@ class SampledChannel:
         """At 1 / ``factor`` of the rate, with exact delays."""
         return SampledChannel(tuple(c.scaled(1 / factor, factor) for c in self.clusters))
 
+    def still(self) -> "SampledChannel":
+        """The same echoes without any Doppler."""
+        return SampledChannel(tuple(replace(c.scaled(1, 0), spectra=()) for c in self.clusters))
+
     def _points(self, lag: int) -> tuple[Reals, Reals, Reals]:
         expanded = []
         for cluster in map(_without_ranges, self.clusters):

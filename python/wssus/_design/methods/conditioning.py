@@ -5,22 +5,40 @@ singular, and costs the equalizer more than it brings. Such a design is made aga
 ``Problem.guarded``.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..._base.arrays import Reals, periodized, window
+from ..._base.arrays import Reals, periodized, unit, window
 from ..._model.problem import Pair, Problem
+from .placement import best_timing
 
-# The least value of the folded window, as a share of its peak. With two or three neighbors the
-# best windows touch zero, and lose half a bit if guarded. With others, those that do lose bits.
-_LEAST_VALUE, _LEAST_TOUCHING, _MAY_TOUCH = 0.02, -0.005, (2, 3)
+_CLEAR_OF_ZERO = 0.02  # the folded window's least value, as a share of its peak
+# A window that nears zero to gather Doppler leakage gains up to two bits over the guarded one. One
+# that does so to hide echoes loses up to ten, and did in trials up to a ratio of about 20.
+_DOPPLER_OVER_DELAY = 50
 
 
 def needs_guard(problem: Problem, pair: Pair) -> bool:
     if not problem.neighbors or problem.guarded:
         return False
     folded = _folded(problem, pair)
-    least = _LEAST_TOUCHING if problem.neighbors in _MAY_TOUCH else _LEAST_VALUE
-    return bool(folded.min() < least * folded.max())
+    if folded.min() >= _CLEAR_OF_ZERO * folded.max():
+        return False
+    return bool(folded.min() <= 0) or not _doppler_dominates(problem, pair)
+
+
+def _doppler_dominates(problem: Problem, pair: Pair) -> bool:
+    """Whether, on every channel, a plain FFT would suffer far less if nothing moved."""
+    rectangle = unit(np.ones(min(problem.subcarriers, len(pair.rx))))
+    plain = best_timing(problem, pair._replace(rx=rectangle))[0]
+    offsets = np.array([plain.rx_offset])
+
+    def interference(case: Problem) -> Reals:
+        return np.concatenate([case.powers(model, plain, offsets)[1] for model in case.models])
+
+    still = replace(problem, channels=tuple(channel.still() for channel in problem.channels))
+    return bool(np.all(interference(problem) > _DOPPLER_OVER_DELAY * interference(still)))
 
 
 def _folded(problem: Problem, pair: Pair) -> Reals:
