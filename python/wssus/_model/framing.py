@@ -47,9 +47,10 @@ def check_uneven(scenario: Scenario, pulses: PulsePair) -> None:
         if loss <= _TOLERATED_LOSS_DB:
             return
         cause = f"the long prefixes would cost it {loss:.2f} dB"
+    most = "one sample" if extras.max() == 1 else f"{extras.max()} samples"
     raise ValueError(
-        f"the pair needs even spacing: {cause}, and the frame's prefixes differ by {extras.max()} "
-        "samples; design with fixed_tx='cp-ofdm' or fixed_rx='cp-ofdm', use 'wola', or send "
+        f"the pair needs even spacing: {cause}, and the frame's prefixes differ by {most}; "
+        "design with fixed_tx='cp-ofdm' or fixed_rx='cp-ofdm', use 'wola', or send "
         "evenly with scenario.replace(prefixes=None)"
     )
 
