@@ -117,6 +117,17 @@ def test_a_window_that_mixes_neighbors_does_not_bury_the_pilots():
     assert known * 7 / 8 - 0.3 < estimated < known
 
 
+def test_long_prefixes_do_not_take_the_pilots_own_window_away():
+    channel = Channel.standard("TDLA30", max_doppler=158)
+    scenario = wssus.Scenario.standard("LTE", channel, bandwidth=3e6, snr_db=40, neighbors=1)
+    pulses = wssus.design(scenario).pulses
+    even, uneven = (
+        wssus.simulate(each, pulses, realizations=10, pilots=(2, 4), framing="ofdm").rate
+        for each in (scenario.replace(prefixes=None), scenario)
+    )
+    assert uneven == pytest.approx(even, abs=0.3)
+
+
 @pytest.mark.parametrize(
     ("changes", "pilots", "cause"),
     [

@@ -41,7 +41,10 @@ class Bank:
         pulses: PulsePair,
         active: ArrayLike | None = None,
         framing: str = "continuous",
+        *,
+        keeps_score: bool = True,
     ) -> None:
+        """With ``keeps_score``, a pair that would lose among long prefixes is refused."""
         check_fit(scenario, pulses)
         self.scenario, self.pulses = scenario, pulses
         self.bins = active_bins(scenario, active)
@@ -50,7 +53,8 @@ class Bank:
         self.lead, self.extras = 0, np.zeros(1, np.int64)
         if self.restarts:
             _check_ofdm(scenario)
-            frames.check_uneven(scenario, pulses)
+            if keeps_score:
+                frames.check_uneven(scenario, pulses)
             self.lead, self.extras = (
                 frames.lead(scenario, pulses.tx),
                 frames.extra_samples(scenario),

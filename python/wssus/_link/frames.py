@@ -100,10 +100,8 @@ def _one_tap_bank(bank: Bank) -> Bank:
         length = max(len(pulses.rx), scenario.step)
         found = design(one_tap, fixed_tx=pulses.tx, rx_length=length).pulses
     pair = PulsePair(pulses.tx, found.rx, found.rx_offset, pulses.center)
-    try:
-        return Bank(one_tap, pair, bank.bins, bank.framing)
-    except ValueError:  # the new pair needs even spacing
-        return bank
+    # Long prefixes may cost this window a little, but far less than the mixing would.
+    return Bank(one_tap, pair, bank.bins, bank.framing, keeps_score=False)
 
 
 def _checked_pilots(bank: Bank, pilots: object) -> tuple[int, int]:
