@@ -80,6 +80,21 @@ def test_a_window_may_near_zero_to_gather_doppler_leakage(neighbors, bits, monke
     assert rate(scenario, found) > rate(scenario, guarded) + bits
 
 
+@pytest.mark.parametrize("held", ["fixed_tx", "fixed_rx", None])
+def test_long_echoes_get_the_pulses_for_one_tap(held):
+    channel = wssus.Channel.standard("ETU", max_doppler=74)
+    scenario = wssus.Scenario.standard("802.11a", channel, snr_db=30, neighbors=1)
+    found = wssus.design(scenario, **{held: "cp-ofdm"} if held else {})
+    assert "echoes" in found.objective
+    assert found.score.sinr_db == pytest.approx(wssus.evaluate(scenario, found.pulses).sinr_db)
+    assert rate(scenario, found) > rate(scenario, wssus.design(scenario, "cp-ofdm")) - 0.1
+
+
+def test_a_transmitters_own_leakage_does_not_count_as_echoes():
+    found = wssus.design(fast(), fixed_tx="gaussian")
+    assert "in-band" in found.objective
+
+
 def test_on_a_real_band_the_window_beats_the_best_raised_cosine():
     scenario = fast(active=range(-50, 50), pulse_length=160)
     found, rival = (wssus.design(scenario, m, fixed_tx="cp-ofdm") for m in ("best", "wola"))

@@ -93,9 +93,9 @@ class SampledChannel:
         """At 1 / ``factor`` of the rate, with exact delays."""
         return SampledChannel(tuple(c.scaled(1 / factor, factor) for c in self.clusters))
 
-    def still(self) -> "SampledChannel":
-        """The same echoes without any Doppler."""
-        return SampledChannel(tuple(replace(c.scaled(1, 0), spectra=()) for c in self.clusters))
+    def keeping(self, *, echoes: bool, doppler: bool) -> "SampledChannel":
+        """Without echoes every path arrives at time zero, and without Doppler nothing moves."""
+        return SampledChannel(tuple(c.scaled(echoes, doppler).merged() for c in self.clusters))
 
     def _points(self, lag: int) -> tuple[Reals, Reals, Reals]:
         expanded = []

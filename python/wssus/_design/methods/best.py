@@ -7,7 +7,7 @@ from ..._base.arrays import decibels, window
 from ..._model.problem import Pair
 from ..._model.sampling import SampledChannel, mean_channel
 from . import band_finish, baselines, constrained, multigrid, placement, rivals, search
-from .conditioning import needs_guard
+from .conditioning import echoes_limit, needs_guard
 from .constrained import Solution
 from .descent import THOROUGH, Effort
 from .feasibility import checked_region
@@ -19,6 +19,7 @@ from .task import NotDefinedError, Outcome, Task
 
 _IN_BAND_DB = "in-band ratio (dB)"
 _GUARDED_DB = "in-band ratio over noise enhancement (dB)"
+_ONE_TAP_DB = "one-tap ratio, since echoes limit the link (dB)"
 _BASELINE_KEPT = "a baseline, which is ahead of the search on this band"
 _ALIKE = 1e-12  # two scores of one pair differ by this much rounding
 _SINGLE_STARTS = 2  # the designs for the other channels lie further from the worst case
@@ -36,6 +37,9 @@ class _Found(NamedTuple):
 def run(task: Task) -> Outcome:
     """Never worse than a baseline that fits the lengths and meets the limits."""
     region = checked_region(task)
+    if task.problem.neighbors and echoes_limit(task):
+        one_tap = replace(task, problem=replace(task.problem, neighbors=0, guarded=False))
+        return replace(_optimum(one_tap, region), objective=_ONE_TAP_DB)
     outcome = _optimum(task, region)
     if needs_guard(task.problem, outcome.pair):
         task = replace(task, problem=replace(task.problem, guarded=True))

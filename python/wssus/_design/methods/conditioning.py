@@ -2,21 +2,36 @@
 
 A window can gain in-band power by vanishing or changing sign within the symbol. That makes the band
 singular, and costs the equalizer more than it brings. Such a design is made again with
-``Problem.guarded``.
+``Problem.guarded``. Against long echoes no guard helps, and the pulses are made for one tap.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..._base.arrays import Reals, periodized, unit, window
-from ..._model.problem import Pair, Problem
-from .placement import best_timing
+from ..._base.arrays import Reals, Samples, periodized, unit, window
+from ..._model.problem import ROUNDING, Pair, Problem
+from .placement import aligned, best_timing
+from .task import Task
 
 _CLEAR_OF_ZERO = 0.02  # the folded window's least value, as a share of its peak
 # A window that nears zero to gather Doppler leakage gains up to two bits over the guarded one. One
 # that does so to hide echoes loses up to ten, and did in trials up to a ratio of about 20.
 _DOPPLER_OVER_DELAY = 50
+# Of the gain. Beyond it, pulses for neighbors taper the echoes away and the equalizer brings them
+# back, which ends up to two bits behind the pulses for one tap.
+_LONG_ECHOES = 0.01
+
+
+def echoes_limit(task: Task) -> bool:
+    """Whether plain OFDM suffers much, and mostly from echoes: not from Doppler or a fixed side."""
+    problem = task.problem.idealized()
+    pair = _plain(problem, task.fixed_tx, task.fixed_rx)
+    still = _interference(problem, pair, doppler=False)
+    if still <= _LONG_ECHOES:
+        return False
+    others = _interference(problem, pair, echoes=False)
+    return others < still / 2
 
 
 def needs_guard(problem: Problem, pair: Pair) -> bool:
@@ -25,20 +40,28 @@ def needs_guard(problem: Problem, pair: Pair) -> bool:
     folded = _folded(problem, pair)
     if folded.min() >= _CLEAR_OF_ZERO * folded.max():
         return False
-    return bool(folded.min() <= 0) or not _doppler_dominates(problem, pair)
+    if folded.min() <= 0:
+        return True
+    plain = _plain(problem, pair.tx, None)
+    still = _interference(problem, plain, doppler=False)
+    return _interference(problem, plain) <= _DOPPLER_OVER_DELAY * still
 
 
-def _doppler_dominates(problem: Problem, pair: Pair) -> bool:
-    """Whether, on every channel, a plain FFT would suffer far less if nothing moved."""
-    rectangle = unit(np.ones(min(problem.subcarriers, len(pair.rx))))
-    plain = best_timing(problem, pair._replace(rx=rectangle))[0]
-    offsets = np.array([plain.rx_offset])
+def _plain(problem: Problem, tx: Samples | None, rx: Samples | None) -> Pair:
+    """CP-OFDM's rectangles on the sides that are not given."""
+    return aligned(
+        problem,
+        unit(np.ones(min(problem.step, problem.tx_length))) if tx is None else tx,
+        unit(np.ones(min(problem.subcarriers, problem.rx_length))) if rx is None else rx,
+    )
 
-    def interference(case: Problem) -> Reals:
-        return np.concatenate([case.powers(model, plain, offsets)[1] for model in case.models])
 
-    still = replace(problem, channels=tuple(channel.still() for channel in problem.channels))
-    return bool(np.all(interference(problem) > _DOPPLER_OVER_DELAY * interference(still)))
+def _interference(
+    problem: Problem, pair: Pair, *, echoes: bool = True, doppler: bool = True
+) -> float:
+    """Over the gain, at the best timing on the worst channel, with only these causes left."""
+    channels = tuple(c.keeping(echoes=echoes, doppler=doppler) for c in problem.channels)
+    return 1 / max(best_timing(replace(problem, channels=channels, noise=0), pair)[1], ROUNDING)
 
 
 def _folded(problem: Problem, pair: Pair) -> Reals:
