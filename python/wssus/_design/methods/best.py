@@ -35,7 +35,7 @@ class _Found(NamedTuple):
 
 
 def run(task: Task) -> Outcome:
-    """Never worse than a baseline that fits the lengths and meets the limits."""
+    """By the outcome's objective, never behind a baseline that fits and meets the limits."""
     region = checked_region(task)
     if task.problem.neighbors and echoes_limit(task):
         one_tap = replace(task, problem=replace(task.problem, neighbors=0, guarded=False))

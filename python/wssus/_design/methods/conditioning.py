@@ -16,7 +16,7 @@ from .task import Task
 
 _CLEAR_OF_ZERO = 0.02  # the folded window's least value, as a share of its peak
 # A window that nears zero to gather Doppler leakage gains up to two bits over the guarded one. One
-# that does so to hide echoes loses up to ten, and did in trials up to a ratio of about 20.
+# that does so to hide echoes loses up to ten, even where Doppler leaks 15 times what they do.
 _DOPPLER_OVER_DELAY = 50
 # Of the gain. Beyond it, pulses for neighbors taper the echoes away and the equalizer brings them
 # back, which ends up to two bits behind the pulses for one tap.
